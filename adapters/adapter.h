@@ -8,7 +8,7 @@
 #include "base/json.h"
 #include "spec.h"
 
-struct adapter {
+struct adapter_driver {
 	/*
 	 * The names of the settings that this adapter's spec string may contain. The array ends
 	 * with NULL.
@@ -33,10 +33,11 @@ struct adapter {
  * and provides a reopen() function that opens it again from the string `spec`. On failure, this
  * function closes the bus.
  */
-enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
+enum gauge_status replug_wrap_bus(const struct adapter_driver *adapter, const char *spec,
 				  struct gauge_bus *bus, struct gauge_error *error);
 
-extern const struct adapter i2c_adapter, ev2300_adapter, ev2400_adapter, ftdi_adapter, uart_adapter;
-extern const struct adapter sim_adapter;
+extern const struct adapter_driver i2c_adapter, ev2300_adapter, ev2400_adapter, ftdi_adapter,
+	uart_adapter;
+extern const struct adapter_driver sim_adapter;
 
 #endif

@@ -76,7 +76,7 @@ enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
 	for (int i = 0; i < REMOVAL_POLLS; i++) {
 		if (access(sysfs_path, F_OK) != 0)
 			return node_fail_unplugged(name, error);
-		clock_sleep(NULL, REMOVAL_POLL_PAUSE);
+		clock_sleep_us(NULL, REMOVAL_POLL_PAUSE);
 	}
 	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
 		       "the adapter %s is still plugged in, but a USB transfer to it failed or "

@@ -25,7 +25,7 @@
  * Converts the result of a transfer made while opening an adapter to a status. Any failure becomes
  * GAUGE_STATION, which means a fault in the equipment.
  */
-static inline enum gauge_status io_to_open_status(enum gauge_io io)
+static inline enum gauge_status io_result_to_gauge_status(enum gauge_io io)
 {
 	return io == GAUGE_IO_OK ? GAUGE_OK : GAUGE_STATION;
 }

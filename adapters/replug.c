@@ -14,7 +14,7 @@
 #include "node.h"
 
 struct reopenable_bus {
-	const struct adapter *adapter;
+	const struct adapter_driver *adapter;
 	struct gauge_bus bus; /* the wrapped bus, as the adapter opened it */
 	bool is_open;
 	struct gauge_error loss; /* the error that closed the bus, if is_open is false */
@@ -38,11 +38,11 @@ static void close_adapter(struct reopenable_bus *replug)
  * Closes the adapter if the transfer failed because the adapter is unplugged or has stopped
  * answering. Returns `io` unchanged.
  */
-static enum gauge_io close_if_gone(struct reopenable_bus *replug, enum gauge_io io,
-				   const struct gauge_error *error)
+static enum gauge_io close_adapter_if_lost(struct reopenable_bus *replug, enum gauge_io io,
+					   const struct gauge_error *error)
 {
-	if (io == GAUGE_IO_LOST && (error_is(error, GAUGE_ERROR_UNPLUGGED) ||
-				    error_is(error, GAUGE_ERROR_ADAPTER_SILENT))) {
+	if (io == GAUGE_IO_LOST && (error_has_code(error, GAUGE_ERROR_UNPLUGGED) ||
+				    error_has_code(error, GAUGE_ERROR_ADAPTER_SILENT))) {
 		replug->loss = *error;
 		close_adapter(replug);
 	}
@@ -64,8 +64,8 @@ static enum gauge_io replug_read(void *context, uint8_t address, uint8_t reg, ui
 
 	if (!replug->is_open)
 		return fail_with_saved_error(replug, error);
-	return close_if_gone(replug, bus->read(bus->context, address, reg, data, count, error),
-			     error);
+	return close_adapter_if_lost(
+		replug, bus->read(bus->context, address, reg, data, count, error), error);
 }
 
 static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
@@ -76,8 +76,8 @@ static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, c
 
 	if (!replug->is_open)
 		return fail_with_saved_error(replug, error);
-	return close_if_gone(replug, bus->write(bus->context, address, reg, data, count, error),
-			     error);
+	return close_adapter_if_lost(
+		replug, bus->write(bus->context, address, reg, data, count, error), error);
 }
 
 static size_t replug_get_edge_times(void *context, const uint64_t **times)
@@ -91,7 +91,9 @@ static size_t replug_get_edge_times(void *context, const uint64_t **times)
 static enum gauge_io replug_reopen(void *context, struct gauge_error *error)
 {
 	struct reopenable_bus *replug = context;
-	struct gauge_bus bus = { .size = sizeof(bus), .now = clock_now, .sleep = clock_sleep };
+	struct gauge_bus bus = { .size = sizeof(bus),
+				 .now = clock_monotonic_us,
+				 .sleep = clock_sleep_us };
 
 	if (replug->is_open)
 		return GAUGE_IO_LOST;
@@ -122,7 +124,7 @@ static void replug_close(void *context)
 	free(context);
 }
 
-enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
+enum gauge_status replug_wrap_bus(const struct adapter_driver *adapter, const char *spec,
 				  struct gauge_bus *bus, struct gauge_error *error)
 {
 	struct reopenable_bus *replug = calloc(1, sizeof(*replug));

@@ -16,7 +16,7 @@
  * Cuts `text` at the first separator, and returns the text after the separator. Returns "" if there
  * is no separator.
  */
-static const char *split_at(char *text, char separator)
+static const char *split_at_separator(char *text, char separator)
 {
 	char *at = strchr(text, separator);
 
@@ -40,7 +40,7 @@ enum gauge_status spec_parse(const char *text, struct parsed_adapter_spec *spec,
 
 	spec->catalog = NULL;
 	spec->name = head;
-	spec->target = split_at(head, ':');
+	spec->target = split_at_separator(head, ':');
 	for (spec->setting_count = 0; rest; spec->setting_count++) {
 		char *key = strsep(&rest, ",");
 
@@ -49,12 +49,12 @@ enum gauge_status spec_parse(const char *text, struct parsed_adapter_spec *spec,
 				    "the adapter spec has more than %d settings",
 				    SPEC_MAX_SETTINGS);
 		spec->settings[spec->setting_count] =
-			(struct spec_setting){ key, split_at(key, '=') };
+			(struct spec_setting){ key, split_at_separator(key, '=') };
 	}
 	return GAUGE_OK;
 }
 
-const char *spec_value(const struct parsed_adapter_spec *spec, const char *key)
+const char *spec_get_setting_value(const struct parsed_adapter_spec *spec, const char *key)
 {
 	for (size_t i = spec->setting_count; i-- > 0;)
 		if (strcasecmp(spec->settings[i].key, key) == 0)
@@ -65,7 +65,7 @@ const char *spec_value(const struct parsed_adapter_spec *spec, const char *key)
 enum gauge_status spec_parse_unsigned(const struct parsed_adapter_spec *spec, const char *key,
 				      uint32_t max, uint32_t *value, struct gauge_error *error)
 {
-	const char *text = spec_value(spec, key);
+	const char *text = spec_get_setting_value(spec, key);
 
 	if (text && !parse_unsigned(text, max, value))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -78,7 +78,7 @@ enum gauge_status spec_parse_choice(const struct parsed_adapter_spec *spec, cons
 				    const char *const *words, size_t *index,
 				    struct gauge_error *error)
 {
-	const char *text = spec_value(spec, key);
+	const char *text = spec_get_setting_value(spec, key);
 
-	return text ? look_up_name(key, text, words, index, error) : GAUGE_OK;
+	return text ? find_name_index_or_suggest(key, text, words, index, error) : GAUGE_OK;
 }

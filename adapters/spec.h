@@ -29,7 +29,7 @@ struct parsed_adapter_spec {
 enum gauge_status spec_parse(const char *text, struct parsed_adapter_spec *spec,
 			     struct gauge_error *error);
 /* Returns the value of the last setting named `key`, or NULL if there is no such setting. */
-const char *spec_value(const struct parsed_adapter_spec *spec, const char *key);
+const char *spec_get_setting_value(const struct parsed_adapter_spec *spec, const char *key);
 /* Parses a setting as a number up to `max`. If the setting is absent, *value is unchanged. */
 enum gauge_status spec_parse_unsigned(const struct parsed_adapter_spec *spec, const char *key,
 				      uint32_t max, uint32_t *value, struct gauge_error *error);

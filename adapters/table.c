@@ -17,7 +17,7 @@ static const char *const names[] = { "i2c", "ev2300", "ev2400", "ftdi", "uart", 
  */
 static const struct {
 	const char *feature;
-	const struct adapter *adapter;
+	const struct adapter_driver *adapter;
 } adapters[] = {
 #ifdef HAVE_I2C
 	{ "i2c", &i2c_adapter },
@@ -55,9 +55,9 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 	*bus = NULL;
 	TRY(spec_parse(spec, &parsed, error));
 	parsed.catalog = catalog;
-	TRY(look_up_name("adapter", parsed.name, names, &index, error));
+	TRY(find_name_index_or_suggest("adapter", parsed.name, names, &index, error));
 
-	const struct adapter *adapter = adapters[index].adapter;
+	const struct adapter_driver *adapter = adapters[index].adapter;
 
 	if (!adapter)
 		return FAIL(error, GAUGE_STATION, "not-built",
@@ -65,16 +65,16 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 			    "-D%s=enabled",
 			    names[index], adapters[index].feature);
 	for (size_t i = 0; i < parsed.setting_count; i++)
-		TRY(look_up_name("adapter setting", parsed.settings[i].key, adapter->keys, &index,
-				 error));
+		TRY(find_name_index_or_suggest("adapter setting", parsed.settings[i].key,
+					       adapter->keys, &index, error));
 
 	struct gauge_bus *opened = malloc(sizeof(*opened));
 
 	if (!opened)
 		return FAIL_NO_MEMORY(error);
 	*opened = (struct gauge_bus){ .size = sizeof(*opened),
-				      .now = clock_now,
-				      .sleep = clock_sleep };
+				      .now = clock_monotonic_us,
+				      .sleep = clock_sleep_us };
 
 	enum gauge_status status = adapter->open(&parsed, opened, error);
 
@@ -105,7 +105,7 @@ enum gauge_status gauge_adapters(struct gauge_report *report, struct gauge_error
 	if (!report)
 		return GAUGE_OK;
 
-	cJSON *list = json_get_or_add_array(report_fields(report), "adapters");
+	cJSON *list = json_get_or_add_array(report_get_json_fields(report), "adapters");
 
 	if (!list)
 		return FAIL_NO_MEMORY(error);

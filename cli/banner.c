@@ -35,7 +35,7 @@ static const char *const large_fail[LARGE_ROWS] = {
 };
 /* clang-format on */
 
-static void set_colour(FILE *stream, const char *colour)
+static void set_colour_if_enabled(FILE *stream, const char *colour)
 {
 	if (isatty(fileno(stream)) && !getenv("NO_COLOR"))
 		fputs(colour, stream);
@@ -44,25 +44,25 @@ static void set_colour(FILE *stream, const char *colour)
 int banner_print_outcome(FILE *stream, const char *outcome)
 {
 	if (strcmp(outcome, "pass") == 0)
-		set_colour(stream, GREEN);
+		set_colour_if_enabled(stream, GREEN);
 	else if (strcmp(outcome, "fail") == 0)
-		set_colour(stream, RED);
+		set_colour_if_enabled(stream, RED);
 	else if (strcmp(outcome, "error") == 0)
-		set_colour(stream, YELLOW);
+		set_colour_if_enabled(stream, YELLOW);
 	for (const char *letter = outcome; *letter; letter++)
 		fputc(toupper((unsigned char)*letter), stream);
-	set_colour(stream, PLAIN);
+	set_colour_if_enabled(stream, PLAIN);
 	return (int)strlen(outcome);
 }
 
-void banner_print_large(bool passed)
+void banner_print_large_pass_or_fail(bool passed)
 {
 	if (!isatty(STDOUT_FILENO))
 		return;
 	for (size_t row = 0; row < LARGE_ROWS; row++) {
-		set_colour(stdout, passed ? GREEN : RED);
+		set_colour_if_enabled(stdout, passed ? GREEN : RED);
 		printf("     %-35s", passed ? large_pass[row] : large_fail[row]);
-		set_colour(stdout, PLAIN);
+		set_colour_if_enabled(stdout, PLAIN);
 		putchar('\n');
 	}
 }

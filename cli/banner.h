@@ -10,6 +10,6 @@
 int banner_print_outcome(FILE *stream, const char *outcome);
 
 /* Prints PASS or FAIL in large letters, if stdout is a terminal. */
-void banner_print_large(bool passed);
+void banner_print_large_pass_or_fail(bool passed);
 
 #endif

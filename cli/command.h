@@ -29,8 +29,8 @@
  * The parsed command line, and the library objects made from it. There is only one of these, even
  * when the command runs on several packs at once (a gang).
  */
-struct invocation {
-	const struct command *command;
+struct command_invocation {
+	const struct command_definition *command;
 	const char **arguments; /* the words after the command's name, then NULL */
 	size_t argument_count;
 	struct given_option_list given; /* the options on the command line */
@@ -42,8 +42,8 @@ struct invocation {
 };
 
 /* One run of a command, on one pack or on files. It ends in one printed result. */
-struct command_run {
-	const struct invocation *invocation;
+struct command_run_context {
+	const struct command_invocation *invocation;
 	const struct gauge_slot *slot; /* NULL for a command that needs no pack */
 	struct gauge_pack *pack;
 	struct gauge_report *report;
@@ -72,7 +72,7 @@ enum command_target {
 #define ANY_COUNT SIZE_MAX
 
 /* One command of gaugectl. A table of commands ends with an entry whose name is NULL. */
-struct command {
+struct command_definition {
 	const char *name;      /* one or two words, such as "flash" or "ledger list" */
 	const char *arguments; /* The arguments as the help shows them, such as "NAME=VALUE...". */
 	size_t min_arguments, max_arguments;
@@ -96,28 +96,29 @@ struct command {
 	 */
 	bool makes_key_file;
 	/* Optional: loads files into command_data before any adapter is opened. */
-	enum gauge_status (*prepare)(struct invocation *invocation, struct gauge_error *error);
+	enum gauge_status (*prepare)(struct command_invocation *invocation,
+				     struct gauge_error *error);
 	void (*release)(void *command_data);
-	enum gauge_status (*run)(struct command_run *run);
+	enum gauge_status (*run)(struct command_run_context *run);
 	/*
 	 * Optional: prints the result as human-readable text. It is called for failed runs too. The
-	 * default is print_fields().
+	 * default is print_all_result_fields().
 	 */
-	void (*print)(const struct invocation *invocation, const cJSON *result);
+	void (*print)(const struct command_invocation *invocation, const cJSON *result);
 };
 
 /* Returns the command at `index`, in the order of the help, or NULL past the last one. */
-const struct command *command_at(size_t index);
+const struct command_definition *command_at_index(size_t index);
 
 /*
  * Returns the option's value. Returns "" for a given option that takes no value, and NULL if the
  * option was not given.
  */
-const char *option_value(const struct invocation *invocation, enum option_id id);
+const char *option_value(const struct command_invocation *invocation, enum option_id id);
 
 /* True if the option is on the command line, or the environment variable is set and not empty. */
-bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
-			       const char *variable);
+bool is_option_or_env_var_set(const struct command_invocation *invocation, enum option_id id,
+			      const char *variable);
 
 /*
  * fail_with_message() stores `code` and a printf-style message in *error, and returns `status`. The

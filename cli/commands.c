@@ -8,17 +8,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static const struct command *const tables[] = {
+static const struct command_definition *const tables[] = {
 	info_commands,    parameter_commands, dump_commands,   capture_commands, flash_commands,
 	restore_commands, image_commands,     mfg_commands,    key_commands,     calibrate_commands,
 	log_commands,     line_commands,      ledger_commands, raw_commands,     adapters_commands,
 	parts_commands,   selftest_commands,
 };
 
-const struct command *command_at(size_t index)
+const struct command_definition *command_at_index(size_t index)
 {
 	for (size_t i = 0; i < COUNT(tables); i++)
-		for (const struct command *command = tables[i]; command->name; command++)
+		for (const struct command_definition *command = tables[i]; command->name; command++)
 			if (index-- == 0)
 				return command;
 	return NULL;

@@ -5,22 +5,22 @@
 
 #include "command.h"
 
-extern const struct command adapters_commands[];
-extern const struct command calibrate_commands[];
-extern const struct command capture_commands[];
-extern const struct command dump_commands[];
-extern const struct command flash_commands[];
-extern const struct command restore_commands[];
-extern const struct command image_commands[];
-extern const struct command info_commands[];
-extern const struct command key_commands[];
-extern const struct command ledger_commands[];
-extern const struct command line_commands[];
-extern const struct command log_commands[];
-extern const struct command mfg_commands[];
-extern const struct command parameter_commands[];
-extern const struct command parts_commands[];
-extern const struct command raw_commands[];
-extern const struct command selftest_commands[];
+extern const struct command_definition adapters_commands[];
+extern const struct command_definition calibrate_commands[];
+extern const struct command_definition capture_commands[];
+extern const struct command_definition dump_commands[];
+extern const struct command_definition flash_commands[];
+extern const struct command_definition restore_commands[];
+extern const struct command_definition image_commands[];
+extern const struct command_definition info_commands[];
+extern const struct command_definition key_commands[];
+extern const struct command_definition ledger_commands[];
+extern const struct command_definition line_commands[];
+extern const struct command_definition log_commands[];
+extern const struct command_definition mfg_commands[];
+extern const struct command_definition parameter_commands[];
+extern const struct command_definition parts_commands[];
+extern const struct command_definition raw_commands[];
+extern const struct command_definition selftest_commands[];
 
 #endif

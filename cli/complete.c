@@ -18,7 +18,7 @@
 #define CURSOR "\001"
 
 struct completion_request {
-	struct invocation invocation;
+	struct command_invocation invocation;
 	const char *typed; /* the unfinished word */
 	/*
 	 * The length of the start of `typed` that is not being completed, such as "--part=". That
@@ -32,10 +32,11 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-static void offer_candidate(const struct completion_request *request, const char *format, ...)
-	PRINTF_LIKE(2);
+static void offer_word_if_prefix_matches(const struct completion_request *request,
+					 const char *format, ...) PRINTF_LIKE(2);
 
-static void offer_candidate(const struct completion_request *request, const char *format, ...)
+static void offer_word_if_prefix_matches(const struct completion_request *request,
+					 const char *format, ...)
 {
 	char word[256];
 	va_list arguments;
@@ -49,12 +50,12 @@ static void offer_candidate(const struct completion_request *request, const char
 
 static void offer_options(const struct completion_request *request)
 {
-	const struct command *command = request->invocation.command;
+	const struct command_definition *command = request->invocation.command;
 	const uint64_t options = COMMON_OPTIONS | (command ? command->options : 0);
 
 	for (enum option_id id = 0; id < OPTION_END; id++)
 		if (options & OPTION_BIT(id))
-			offer_candidate(request, "--%s", option_table[id].name);
+			offer_word_if_prefix_matches(request, "--%s", option_table[id].name);
 }
 
 /*
@@ -63,16 +64,16 @@ static void offer_options(const struct completion_request *request)
  */
 static void offer_commands(const struct completion_request *request, const char *first)
 {
-	const struct command *command;
+	const struct command_definition *command;
 
-	for (size_t i = 0; (command = command_at(i)); i++) {
+	for (size_t i = 0; (command = command_at_index(i)); i++) {
 		const char *name = command->name;
 		const size_t length = strcspn(name, " ");
 
 		if (!first)
-			offer_candidate(request, "%.*s", (int)length, name);
+			offer_word_if_prefix_matches(request, "%.*s", (int)length, name);
 		else if (name[length] && strlen(first) == length && starts_with(name, first))
-			offer_candidate(request, "%s", name + length + 1);
+			offer_word_if_prefix_matches(request, "%s", name + length + 1);
 	}
 }
 
@@ -98,7 +99,7 @@ static void offer_parts(const struct completion_request *request)
 	cJSON *result = query_parts_as_json(request, NULL), *part;
 
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
-		offer_candidate(request, "%s", get_json_text(part, "part"));
+		offer_word_if_prefix_matches(request, "%s", get_json_text(part, "part"));
 	cJSON_Delete(result);
 }
 
@@ -109,11 +110,12 @@ static void offer_names_from_part_table(const struct completion_request *request
 	cJSON *result = query_parts_as_json(request, part), *row, *bit;
 
 	cJSON_ArrayForEach (row, cJSON_GetObjectItem(result, section)) {
-		offer_candidate(request, "%s%s", row->string, ending);
+		offer_word_if_prefix_matches(request, "%s%s", row->string, ending);
 		if (!wants_bits)
 			continue;
 		cJSON_ArrayForEach (bit, cJSON_GetObjectItem(row, "bits"))
-			offer_candidate(request, "%s.%s%s", row->string, bit->string, ending);
+			offer_word_if_prefix_matches(request, "%s.%s%s", row->string, bit->string,
+						     ending);
 	}
 	cJSON_Delete(result);
 }
@@ -142,7 +144,7 @@ static void offer_names_from_relevant_parts(const struct completion_request *req
 static void offer_calibration_steps(const struct completion_request *request)
 {
 	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
-		offer_candidate(request, "%.*s", (int)strcspn(at, ", "), at);
+		offer_word_if_prefix_matches(request, "%.*s", (int)strcspn(at, ", "), at);
 		at += strcspn(at, ",");
 	}
 }
@@ -151,7 +153,7 @@ static void offer_calibration_steps(const struct completion_request *request)
  * Decides whether the shell should offer file names. `placeholders` is usage text from the help,
  * such as "IMAGE [OUTPUT]". Returns COMPLETE_FILES if it contains a word that stands for a file.
  */
-static enum completion_kind completion_for_placeholders(const char *placeholders)
+static enum completion_kind completion_kind_for_usage_text(const char *placeholders)
 {
 	static const char *const names[] = { "FILE",   "DB",   "IMAGE", "FIRST ",
 					     "RECIPE", "DUMP", "LOG",   "PLAN" };
@@ -164,7 +166,7 @@ static enum completion_kind completion_for_placeholders(const char *placeholders
 
 static enum completion_kind offer_arguments(const struct completion_request *request)
 {
-	const struct invocation *invocation = &request->invocation;
+	const struct command_invocation *invocation = &request->invocation;
 	const char *name = invocation->command->name;
 
 	if (invocation->argument_count > invocation->command->max_arguments)
@@ -181,12 +183,12 @@ static enum completion_kind offer_arguments(const struct completion_request *req
 		offer_parts(request);
 	else if (strcmp(name, "calibrate") == 0)
 		offer_calibration_steps(request);
-	return completion_for_placeholders(invocation->command->arguments);
+	return completion_kind_for_usage_text(invocation->command->arguments);
 }
 
 static enum completion_kind offer_completions_at_cursor(struct completion_request *request)
 {
-	const struct invocation *invocation = &request->invocation;
+	const struct command_invocation *invocation = &request->invocation;
 
 	for (size_t i = 0; i < invocation->given.count; i++) {
 		const struct given_option *use = &invocation->given.uses[i];
@@ -197,7 +199,7 @@ static enum completion_kind offer_completions_at_cursor(struct completion_reques
 			(int)(strlen(request->typed) + strlen(CURSOR) - strlen(use->value));
 		if (use->id == OPTION_PART)
 			offer_parts(request);
-		return completion_for_placeholders(option_table[use->id].value);
+		return completion_kind_for_usage_text(option_table[use->id].value);
 	}
 	if (invocation->command)
 		return offer_arguments(request);
@@ -207,7 +209,7 @@ static enum completion_kind offer_completions_at_cursor(struct completion_reques
 	return COMPLETE_WORDS;
 }
 
-static void load_part_tables_from_options(struct invocation *invocation)
+static void load_part_tables_from_options(struct command_invocation *invocation)
 {
 	struct gauge_error ignored;
 

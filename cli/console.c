@@ -36,7 +36,7 @@ bool console_was_interrupted(void)
 	return atomic_load(&interrupted);
 }
 
-static bool should_stop(void *user)
+static bool was_interrupted_callback(void *user)
 {
 	(void)user;
 	return console_was_interrupted();
@@ -46,7 +46,7 @@ static bool should_stop(void *user)
  * Installs signal handlers that only set a flag, because exiting at once could leave a pack
  * unsealed or in ROM mode.
  */
-static void catch_signals(void)
+static void install_signal_handlers(void)
 {
 	static const int numbers[] = { SIGINT, SIGTERM, SIGPIPE };
 	const struct sigaction action = { .sa_handler = set_interrupted_flag };
@@ -75,7 +75,7 @@ const char *slot_label(const struct gauge_slot *slot)
 static void print_slot_prefix(FILE *stream)
 {
 	if (is_gang && thread_slot) {
-		print_text(stream, slot_label(thread_slot));
+		print_sanitised_text(stream, slot_label(thread_slot));
 		fputs(": ", stream);
 	}
 }
@@ -86,7 +86,7 @@ void console_print_message(const char *prefix, const char *text)
 	fputs("gaugectl: ", stderr);
 	print_slot_prefix(stderr);
 	fputs(prefix, stderr);
-	print_text(stderr, text);
+	print_sanitised_text(stderr, text);
 	fputc('\n', stderr);
 }
 
@@ -156,7 +156,8 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-enum gauge_status console_open(const struct invocation *invocation, struct gauge_error *error)
+enum gauge_status console_open(const struct command_invocation *invocation,
+			       struct gauge_error *error)
 {
 	const char *path = option_value(invocation, OPTION_TRACE);
 
@@ -165,8 +166,8 @@ enum gauge_status console_open(const struct invocation *invocation, struct gauge
 	gauge_options_set_observer(invocation->options, display_library_event, NULL);
 	if (invocation->command->target == TARGET_FILES)
 		return GAUGE_OK;
-	catch_signals();
-	gauge_options_set_stop(invocation->options, should_stop, NULL);
+	install_signal_handlers();
+	gauge_options_set_stop(invocation->options, was_interrupted_callback, NULL);
 	slot_rows_open(invocation);
 	return path ? open_trace(path, error) : GAUGE_OK;
 }

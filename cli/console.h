@@ -12,7 +12,8 @@
  * Installs the signal handlers and opens the --trace file. Also registers the callbacks through
  * which the library reports events and asks whether to stop.
  */
-enum gauge_status console_open(const struct invocation *invocation, struct gauge_error *error);
+enum gauge_status console_open(const struct command_invocation *invocation,
+			       struct gauge_error *error);
 void console_close(void);
 
 /* Whether a signal has asked gaugectl to stop. */

@@ -39,15 +39,15 @@ static void print_options(uint64_t options)
 	}
 }
 
-static int print_usage(const char *prefix, const struct command *command)
+static int print_command_synopsis(const char *prefix, const struct command_definition *command)
 {
 	return printf("%s%s%s%s", prefix, command->name, *command->arguments ? " " : "",
 		      command->arguments);
 }
 
-static void print_command_help(const struct command *command)
+static void print_command_help(const struct command_definition *command)
 {
-	print_usage("Usage: gaugectl [OPTION]... ", command);
+	print_command_synopsis("Usage: gaugectl [OPTION]... ", command);
 	printf("\n%s\n", command->summary);
 	print_options(command->options);
 	printf("\nExample:\n  gaugectl %s\n\n", command->example);
@@ -55,20 +55,20 @@ static void print_command_help(const struct command *command)
 
 static void print_overview(void)
 {
-	const struct command *command;
+	const struct command_definition *command;
 
 	puts("Usage: gaugectl [OPTION]... COMMAND [ARG]...\n"
 	     "Flash, calibrate, seal and authenticate TI bq27xxx fuel gauges.\n\nCommands:");
-	for (size_t i = 0; (command = command_at(i)); i++)
-		print_aligned_description(print_usage("  ", command), command->summary);
+	for (size_t i = 0; (command = command_at_index(i)); i++)
+		print_aligned_description(print_command_synopsis("  ", command), command->summary);
 	print_options(COMMON_OPTIONS);
 	puts("\nExit: 0 done and verified, 1 the pack failed, 2 bad command line or file,\n"
 	     "3 station fault, 4 no key opens the pack, 5 refused for safety, 6 run it again.\n\n"
 	     "See gaugectl COMMAND --help, and gaugectl(1).");
 }
 
-static bool is_help_requested_for(const struct invocation *invocation,
-				  const struct command *command)
+static bool is_help_requested_for(const struct command_invocation *invocation,
+				  const struct command_definition *command)
 {
 	if (invocation->command || !invocation->argument_count)
 		return command == invocation->command;
@@ -79,12 +79,12 @@ static bool is_help_requested_for(const struct invocation *invocation,
 	       command->name[length] == ' ';
 }
 
-void help_print(const struct invocation *invocation)
+void help_print(const struct command_invocation *invocation)
 {
-	const struct command *command;
+	const struct command_definition *command;
 	bool printed = false;
 
-	for (size_t i = 0; (command = command_at(i)); i++) {
+	for (size_t i = 0; (command = command_at_index(i)); i++) {
 		if (is_help_requested_for(invocation, command)) {
 			print_command_help(command);
 			printed = true;

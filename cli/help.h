@@ -9,6 +9,6 @@
  * Prints the help for the command that was given. Given only a first word such as "ledger", prints
  * the help for each command that starts with it. Otherwise prints the overview.
  */
-void help_print(const struct invocation *invocation);
+void help_print(const struct command_invocation *invocation);
 
 #endif

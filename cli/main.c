@@ -11,7 +11,7 @@
 #include "run.h"
 #include "setup.h"
 
-static enum gauge_status parse_and_run(int argc, char **argv, struct invocation *invocation)
+static enum gauge_status parse_and_run(int argc, char **argv, struct command_invocation *invocation)
 {
 	struct gauge_error error;
 	enum gauge_status status = parse_command_line(argc, argv, invocation, &error);
@@ -33,12 +33,12 @@ static enum gauge_status parse_and_run(int argc, char **argv, struct invocation 
 		status = invocation->command->prepare(invocation, &error);
 	if (status != GAUGE_OK)
 		return print_early_failure(invocation, status, &error);
-	return run_command(invocation);
+	return run_command_on_files_or_all_slots(invocation);
 }
 
 int main(int argc, char **argv)
 {
-	struct invocation invocation = { 0 };
+	struct command_invocation invocation = { 0 };
 
 	if (argc > 2 && strcmp(argv[1], COMPLETE_WORD) == 0)
 		return (int)print_shell_completions(argc - 1, argv + 1);

@@ -85,7 +85,7 @@ const struct option_info option_table[OPTION_END] = {
 			    "runs last, whatever happened, to take the load off", false },
 };
 
-const char *option_value(const struct invocation *invocation, enum option_id id)
+const char *option_value(const struct command_invocation *invocation, enum option_id id)
 {
 	const struct given_option_list *given = &invocation->given;
 
@@ -95,8 +95,8 @@ const char *option_value(const struct invocation *invocation, enum option_id id)
 	return NULL;
 }
 
-bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
-			       const char *variable)
+bool is_option_or_env_var_set(const struct command_invocation *invocation, enum option_id id,
+			      const char *variable)
 {
 	const char *value = getenv(variable);
 

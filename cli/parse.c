@@ -20,8 +20,9 @@ static bool is_option(const char *word)
  * Looks up the option written in `word`. Sets *value to the VALUE in "--name=VALUE" or "-xVALUE",
  * or to NULL if the word has no value.
  */
-static enum gauge_status find_option(const char *word, enum option_id *id, const char **value,
-				     struct gauge_error *error)
+static enum gauge_status parse_option_name_and_inline_value(const char *word, enum option_id *id,
+							    const char **value,
+							    struct gauge_error *error)
 {
 	const bool is_long = word[1] == '-';
 	const int length = is_long ? (int)strcspn(word, "=") : 2;
@@ -50,13 +51,13 @@ static enum gauge_status find_option(const char *word, enum option_id *id, const
  * Parses and records the option at *words. If the next word is the option's value, advances *words
  * to that word.
  */
-static enum gauge_status parse_option(char ***words, struct invocation *invocation,
+static enum gauge_status parse_option(char ***words, struct command_invocation *invocation,
 				      struct gauge_error *error)
 {
 	enum option_id id;
 	const char *value;
 
-	TRY(find_option(**words, &id, &value, error));
+	TRY(parse_option_name_and_inline_value(**words, &id, &value, error));
 
 	const struct option_info *info = &option_table[id];
 
@@ -74,7 +75,7 @@ static enum gauge_status parse_option(char ***words, struct invocation *invocati
 	return GAUGE_OK;
 }
 
-static bool starts_with_word(const char *name, const char *word)
+static bool first_word_equals(const char *name, const char *word)
 {
 	const size_t length = strcspn(name, " ");
 
@@ -83,14 +84,14 @@ static bool starts_with_word(const char *name, const char *word)
 
 static enum gauge_status fail_unknown_command(const char *word, struct gauge_error *error)
 {
-	const struct command *command;
+	const struct command_definition *command;
 	struct spelling_suggestion suggestion = { .word = word };
 	char choices[256] = "";
 
-	for (size_t i = 0; (command = command_at(i)); i++) {
+	for (size_t i = 0; (command = command_at_index(i)); i++) {
 		const size_t used = strlen(choices);
 
-		if (starts_with_word(command->name, word))
+		if (first_word_equals(command->name, word))
 			snprintf(choices + used, sizeof(choices) - used, "%s%s", used ? ", " : "",
 				 command->name + strlen(word) + 1);
 		suggestion_consider_candidate(&suggestion, command->name);
@@ -103,7 +104,7 @@ static enum gauge_status fail_unknown_command(const char *word, struct gauge_err
 	return FAIL_USAGE(error, "unknown command '%s'; see gaugectl --help", word);
 }
 
-static void drop_arguments(struct invocation *invocation, size_t count)
+static void drop_leading_arguments(struct command_invocation *invocation, size_t count)
 {
 	invocation->argument_count -= count;
 	memmove(invocation->arguments, invocation->arguments + count,
@@ -114,14 +115,14 @@ static void drop_arguments(struct invocation *invocation, size_t count)
  * Finds the command whose name matches the first arguments, and removes those words from the
  * arguments. A two-word name such as "calibrate show" has priority over the one-word "calibrate".
  */
-static void extract_command_from_arguments(struct invocation *invocation)
+static void extract_command_from_arguments(struct command_invocation *invocation)
 {
-	const struct command *command;
+	const struct command_definition *command;
 
-	for (size_t i = 0; (command = command_at(i)); i++) {
+	for (size_t i = 0; (command = command_at_index(i)); i++) {
 		const char *second = strchr(command->name, ' ');
 
-		if (!starts_with_word(command->name, invocation->arguments[0]))
+		if (!first_word_equals(command->name, invocation->arguments[0]))
 			continue;
 		if (second ? invocation->arguments[1] &&
 				     strcmp(second + 1, invocation->arguments[1]) == 0
@@ -129,13 +130,13 @@ static void extract_command_from_arguments(struct invocation *invocation)
 			invocation->command = command;
 	}
 	if (invocation->command)
-		drop_arguments(invocation, strchr(invocation->command->name, ' ') ? 2 : 1);
+		drop_leading_arguments(invocation, strchr(invocation->command->name, ' ') ? 2 : 1);
 }
 
-static enum gauge_status check_options_and_arguments(const struct invocation *invocation,
+static enum gauge_status check_options_and_arguments(const struct command_invocation *invocation,
 						     struct gauge_error *error)
 {
-	const struct command *command = invocation->command;
+	const struct command_definition *command = invocation->command;
 
 	for (size_t i = 0; i < invocation->given.count; i++)
 		if (!(OPTION_BIT(invocation->given.uses[i].id) &
@@ -153,12 +154,13 @@ static enum gauge_status check_options_and_arguments(const struct invocation *in
 	return GAUGE_OK;
 }
 
-static enum gauge_status choose_command(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status resolve_command_and_check_usage(struct command_invocation *invocation,
+							 struct gauge_error *error)
 {
 	if (invocation->arguments[0] && strcmp(invocation->arguments[0], "help") == 0) {
 		invocation->given.uses[invocation->given.count++] =
 			(struct given_option){ OPTION_HELP, "" };
-		drop_arguments(invocation, 1);
+		drop_leading_arguments(invocation, 1);
 	}
 	if (invocation->arguments[0])
 		extract_command_from_arguments(invocation);
@@ -171,7 +173,7 @@ static enum gauge_status choose_command(struct invocation *invocation, struct ga
 	return FAIL_USAGE(error, "no command; see gaugectl --help");
 }
 
-enum gauge_status parse_command_line(int argc, char **argv, struct invocation *invocation,
+enum gauge_status parse_command_line(int argc, char **argv, struct command_invocation *invocation,
 				     struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
@@ -191,7 +193,7 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 				      status == GAUGE_OK ? error : &later_error) != GAUGE_OK)
 			status = GAUGE_BAD_INPUT;
 	}
-	return status == GAUGE_OK ? choose_command(invocation, error) : status;
+	return status == GAUGE_OK ? resolve_command_and_check_usage(invocation, error) : status;
 }
 
 static const char *skip_hex_prefix(const char *text)

@@ -10,7 +10,7 @@
  * error, so that a later --json still makes that error print as JSON. With --help or --version the
  * command may be NULL. The caller frees invocation->arguments and invocation->given.uses.
  */
-enum gauge_status parse_command_line(int argc, char **argv, struct invocation *invocation,
+enum gauge_status parse_command_line(int argc, char **argv, struct command_invocation *invocation,
 				     struct gauge_error *error);
 
 /*

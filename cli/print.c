@@ -75,7 +75,7 @@ static int print_sanitised_utf8(FILE *stream, const char *text, size_t size)
 	return columns;
 }
 
-int print_text(FILE *stream, const char *text)
+int print_sanitised_text(FILE *stream, const char *text)
 {
 	return print_sanitised_utf8(stream, text, strlen(text));
 }
@@ -113,35 +113,35 @@ static int print_value_to_stream(FILE *stream, const cJSON *item)
 	int columns = 0;
 
 	if (cJSON_IsString(cJSON_GetObjectItemCaseSensitive(item, "text")))
-		return print_text(stream, get_json_text(item, "text"));
+		return print_sanitised_text(stream, get_json_text(item, "text"));
 	if (cJSON_IsString(item))
-		return print_text(stream, item->valuestring);
+		return print_sanitised_text(stream, item->valuestring);
 	if (cJSON_IsBool(item))
-		return print_text(stream, cJSON_IsTrue(item) ? "yes" : "no");
+		return print_sanitised_text(stream, cJSON_IsTrue(item) ? "yes" : "no");
 	if (cJSON_IsNumber(item))
 		return fprintf(stream, "%.12g", item->valuedouble);
 	if (!item || !item->child)
-		return print_text(stream, cJSON_IsArray(item) ? "none" : "-");
+		return print_sanitised_text(stream, cJSON_IsArray(item) ? "none" : "-");
 	cJSON_ArrayForEach (child, item) {
 		if (child != item->child)
-			columns += print_text(stream, ", ");
+			columns += print_sanitised_text(stream, ", ");
 		if (child->string) {
-			columns += print_text(stream, child->string);
-			columns += print_text(stream, " ");
+			columns += print_sanitised_text(stream, child->string);
+			columns += print_sanitised_text(stream, " ");
 		}
 		columns += print_value_to_stream(stream, child);
 	}
 	return columns;
 }
 
-int print_value(const cJSON *item)
+int print_json_value(const cJSON *item)
 {
 	return print_value_to_stream(stdout, item);
 }
 
-/* Returns what print_value() would print, or NULL when out of memory. Free it with
+/* Returns what print_json_value() would print, or NULL when out of memory. Free it with
  * wipe_and_free_text(). */
-static char *format_value(const cJSON *item)
+static char *format_json_value_as_new_text(const cJSON *item)
 {
 	char *text = NULL;
 	size_t size;
@@ -191,10 +191,10 @@ static void print_named_item(const cJSON *item, int indent)
 	int column = printf("%*s", indent, "");
 	const cJSON *child;
 
-	column += print_text(stdout, name);
+	column += print_sanitised_text(stdout, name);
 	column += printf(*name ? ":" : "-");
 	if (!is_nested) {
-		char *text = format_value(item);
+		char *text = format_json_value_as_new_text(item);
 
 		column += printf(" ");
 		/*
@@ -226,7 +226,7 @@ void print_field(const cJSON *result, const char *key)
 		print_named_item(item, 0);
 }
 
-void print_fields(const struct invocation *invocation, const cJSON *result)
+void print_all_result_fields(const struct command_invocation *invocation, const cJSON *result)
 {
 	static const char *const shown_elsewhere[] = { "result", "exit",     "adapter",
 						       "slot",   "error",    "elapsed_ms",
@@ -245,7 +245,7 @@ void print_fields(const struct invocation *invocation, const cJSON *result)
 	}
 }
 
-void print_plan(const cJSON *result)
+void print_dry_run_steps(const cJSON *result)
 {
 	const cJSON *step;
 	int number = 0;
@@ -260,7 +260,7 @@ void print_plan(const cJSON *result)
 	}
 }
 
-void print_change_summary(const struct invocation *invocation, const cJSON *result)
+void print_change_summary(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *changes = cJSON_GetObjectItemCaseSensitive(result, "changed");
 	const cJSON *blocks = cJSON_GetObjectItemCaseSensitive(result, "blocks_written");
@@ -300,7 +300,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	print_field(result, "verified_by");
 }
 
-void print_verdict_and_changes(const struct invocation *invocation, const cJSON *result)
+void print_verdict_and_changes(const struct command_invocation *invocation, const cJSON *result)
 {
 	if (!result_has_outcome(result, "pass"))
 		print_verdict(result, "%s", result_advice(result));
@@ -319,14 +319,14 @@ static char *format_table_cell(const cJSON *row, const char *const *keys, size_t
 
 	if (column == 0 && row->string)
 		return strdup(row->string);
-	return format_value(cell);
+	return format_json_value_as_new_text(cell);
 }
 
 /*
  * Prints one row of a table, on as many lines as its cells need. Each pointer in `cells` is
  * advanced to the end of its text.
  */
-static void print_row(const char **cells, const int *widths, size_t count)
+static void print_wrapped_table_row(const char **cells, const int *widths, size_t count)
 {
 	for (bool has_more = true; has_more;) {
 		int padding = 0;
@@ -357,10 +357,10 @@ static void choose_column_widths(const cJSON *rows, const char *const *keys, siz
 	const cJSON *row;
 
 	for (size_t i = 0; i < count; i++) {
-		widths[i] = print_text(NULL, keys[i]);
+		widths[i] = print_sanitised_text(NULL, keys[i]);
 		cJSON_ArrayForEach (row, rows) {
 			char *text = format_table_cell(row, keys, i);
-			const int width = text ? print_text(NULL, text) : 0;
+			const int width = text ? print_sanitised_text(NULL, text) : 0;
 
 			if (width > widths[i])
 				widths[i] = width;
@@ -391,13 +391,13 @@ void print_table(const cJSON *rows, const char *const *keys)
 	for (; count < MAX_COLUMNS && keys[count]; count++)
 		cells[count] = keys[count];
 	choose_column_widths(rows, keys, count, widths);
-	print_row(cells, widths, count);
+	print_wrapped_table_row(cells, widths, count);
 	cJSON_ArrayForEach (row, rows) {
 		for (size_t i = 0; i < count; i++) {
 			texts[i] = format_table_cell(row, keys, i);
 			cells[i] = texts[i] ? texts[i] : "";
 		}
-		print_row(cells, widths, count);
+		print_wrapped_table_row(cells, widths, count);
 		for (size_t i = 0; i < count; i++)
 			wipe_and_free_text(texts[i]);
 	}

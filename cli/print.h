@@ -27,7 +27,7 @@ bool result_has_outcome(const cJSON *result, const char *outcome);
 const char *result_advice(const cJSON *result);
 
 /* Prints text on one line, and returns its width in columns. */
-int print_text(FILE *stream, const char *text);
+int print_sanitised_text(FILE *stream, const char *text);
 /*
  * Prints as much of *text as fits in `columns`, breaking at a space if possible, and moves *text
  * past the printed part. Returns the number of columns printed.
@@ -42,7 +42,7 @@ void print_wrapped(const char *text, int column, int indent);
  * Prints a JSON value on one line, and returns its width in columns. An object that has a "text"
  * member is shown as that text, null as "-", and an empty array as "none".
  */
-int print_value(const cJSON *item);
+int print_json_value(const cJSON *item);
 
 /*
  * Prints the first line of a result: PASS, FAIL or ERROR, and the formatted text. It prints nothing
@@ -53,22 +53,22 @@ void print_verdict(const cJSON *result, const char *format, ...) PRINTF_LIKE(2);
  * Prints the result's fields as "key: value", with "verdict" first. Fields that every result has,
  * such as "exit", are left out.
  */
-void print_fields(const struct invocation *invocation, const cJSON *result);
+void print_all_result_fields(const struct command_invocation *invocation, const cJSON *result);
 /* Prints one field as "key: value", if the result has it. */
 void print_field(const cJSON *result, const char *key);
 /* Prints a dry run's "plan" as a numbered list. */
-void print_plan(const cJSON *result);
+void print_dry_run_steps(const cJSON *result);
 
 /*
  * Prints the result of a command that writes to the pack: PASS, FAIL or ERROR, then a summary of
  * the changed values.
  */
-void print_verdict_and_changes(const struct invocation *invocation, const cJSON *result);
+void print_verdict_and_changes(const struct command_invocation *invocation, const cJSON *result);
 /*
  * Prints how many values a write changed. Also lists each change if there are only a few, if this
  * is a dry run, or if -v was given.
  */
-void print_change_summary(const struct invocation *invocation, const cJSON *result);
+void print_change_summary(const struct command_invocation *invocation, const cJSON *result);
 
 /*
  * Prints JSON objects as a table. `keys` lists the member to show in each column, and ends with

@@ -2,7 +2,7 @@
 /* Copies the library's report into the JSON tree that gaugectl prints from. */
 #include "report.h"
 
-static bool add_field(void *root, const struct gauge_field *field)
+static bool add_report_field_to_json_tree(void *root, const struct gauge_field *field)
 {
 	cJSON *parent = root, *item;
 
@@ -42,7 +42,7 @@ cJSON *report_to_json_tree(const struct gauge_report *report)
 {
 	cJSON *root = cJSON_CreateObject();
 
-	if (report && root && gauge_report_walk(report, add_field, root))
+	if (report && root && gauge_report_walk(report, add_report_field_to_json_tree, root))
 		return root;
 	cJSON_Delete(root);
 	return NULL;

@@ -15,12 +15,13 @@
 
 /* The state that is shared by all worker threads. There is one thread for each slot. */
 struct slot_threads_shared_state {
-	const struct invocation *invocation;
+	const struct command_invocation *invocation;
 	uint32_t max_runs; /* the most runs in each slot, from --count; 0 for no limit */
 	atomic_bool any_slot_started;
 };
 
-static const char *outcome_name(const struct invocation *invocation, enum gauge_status status)
+static const char *outcome_name(const struct command_invocation *invocation,
+				enum gauge_status status)
 {
 	if (status == GAUGE_FAILED)
 		return "fail";
@@ -33,7 +34,7 @@ static const char *outcome_name(const struct invocation *invocation, enum gauge_
  * Moves every member of `source` into `target`. A moved member replaces any member of `target` that
  * has the same name.
  */
-static void move_members(cJSON *target, cJSON *source)
+static void move_json_members_overwriting(cJSON *target, cJSON *source)
 {
 	while (source && source->child) {
 		cJSON *item = cJSON_DetachItemViaPointer(source, source->child);
@@ -44,9 +45,9 @@ static void move_members(cJSON *target, cJSON *source)
 }
 
 /* Builds the object that --json prints. Returns NULL when out of memory. */
-static cJSON *build_result_json(const struct command_run *run, enum gauge_status status)
+static cJSON *build_result_json(const struct command_run_context *run, enum gauge_status status)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const struct gauge_slot *slot = run->slot;
 	cJSON *result = cJSON_CreateObject();
 	const cJSON *warning;
@@ -75,9 +76,9 @@ static cJSON *build_result_json(const struct command_run *run, enum gauge_status
 
 	cJSON *reported = report_to_json_tree(run->report);
 
-	move_members(result, reported);
+	move_json_members_overwriting(result, reported);
 	cJSON_Delete(reported);
-	move_members(result, run->extra_fields);
+	move_json_members_overwriting(result, run->extra_fields);
 	cJSON_ArrayForEach (warning, invocation->warnings) {
 		cJSON *warnings = cJSON_GetObjectItemCaseSensitive(result, "warnings");
 
@@ -88,9 +89,9 @@ static cJSON *build_result_json(const struct command_run *run, enum gauge_status
 	return result;
 }
 
-static void print_result(const struct command_run *run, enum gauge_status status)
+static void print_result(const struct command_run_context *run, enum gauge_status status)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	cJSON *result = build_result_json(run, status);
 	const bool as_json = option_value(invocation, OPTION_JSON);
 	const bool is_dry_run = run->slot && result_has_outcome(result, "dry-run");
@@ -111,17 +112,17 @@ static void print_result(const struct command_run *run, enum gauge_status status
 	} else if (run->report) {
 		if (run->slot && invocation->slot_count > 1) {
 			fputs("== ", stdout);
-			print_text(stdout, slot_label(run->slot));
+			print_sanitised_text(stdout, slot_label(run->slot));
 			printf(": %s\n", get_json_text(result, "result"));
 		}
 		if (shows_plan) {
 			puts("DRY RUN: nothing was written");
-			print_plan(result);
+			print_dry_run_steps(result);
 		}
 		if (invocation->command->print)
 			invocation->command->print(invocation, result);
 		else
-			print_fields(invocation, result);
+			print_all_result_fields(invocation, result);
 	}
 	if (status != GAUGE_OK)
 		console_print_message("", run->error.message);
@@ -133,10 +134,11 @@ static void print_result(const struct command_run *run, enum gauge_status status
 	cJSON_Delete(result);
 }
 
-enum gauge_status print_early_failure(const struct invocation *invocation, enum gauge_status status,
-				      const struct gauge_error *error)
+enum gauge_status print_early_failure(const struct command_invocation *invocation,
+				      enum gauge_status status, const struct gauge_error *error)
 {
-	print_result(&(struct command_run){ .invocation = invocation, .error = *error }, status);
+	print_result(&(struct command_run_context){ .invocation = invocation, .error = *error },
+		     status);
 	return status;
 }
 
@@ -153,12 +155,12 @@ static enum gauge_status run_command_in_slot(void *user, const struct gauge_slot
 	atomic_store(&shared->any_slot_started, true);
 	console_set_thread_slot(slot);
 	for (uint32_t done = 0; !shared->max_runs || done < shared->max_runs; done++) {
-		struct command_run run = { .invocation = shared->invocation,
-					   .slot = slot,
-					   .earlier_runs = done,
-					   .pack = slot ? slot->pack : NULL,
-					   .report = gauge_report_new(),
-					   .extra_fields = cJSON_CreateObject() };
+		struct command_run_context run = { .invocation = shared->invocation,
+						   .slot = slot,
+						   .earlier_runs = done,
+						   .pack = slot ? slot->pack : NULL,
+						   .report = gauge_report_new(),
+						   .extra_fields = cJSON_CreateObject() };
 		enum gauge_status status = GAUGE_STATION;
 
 		if (slot && !slot->pack)
@@ -191,7 +193,7 @@ static void enlarge_heap_growth_step(void)
 #endif
 }
 
-enum gauge_status run_command(struct invocation *invocation)
+enum gauge_status run_command_on_files_or_all_slots(struct command_invocation *invocation)
 {
 	const char *count = option_value(invocation, OPTION_COUNT);
 	struct slot_threads_shared_state shared = { .invocation = invocation };

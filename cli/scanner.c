@@ -28,7 +28,7 @@ struct queued_label {
 	char text[SCAN_SIZE];
 };
 
-struct slot_labels {
+struct slot_scan_state {
 	struct queued_label *queue;
 	bool waiting;           /* true while the slot's thread waits for a label */
 	char in_use[SCAN_SIZE]; /* the label of the pack in the slot, or "" */
@@ -43,7 +43,7 @@ static struct {
 	pthread_mutex_t mutex;
 	pthread_cond_t line_wanted, line_read;
 	pthread_t reader;
-	const struct invocation *invocation; /* NULL unless the reader thread is running */
+	const struct command_invocation *invocation; /* NULL unless the reader thread is running */
 	/* true if there are several slots and stdin is a terminal */
 	bool interactive;
 	bool reads_ahead; /* If true, lines are read even while no slot is waiting for a label. */
@@ -51,7 +51,7 @@ static struct {
 	/* The terminal's original settings, which scanner_close() restores. */
 	struct termios terminal_settings;
 	size_t chosen_slot; /* the slot that the next label is for */
-	struct slot_labels slots[GAUGE_GANG_LIMIT];
+	struct slot_scan_state slots[GAUGE_GANG_LIMIT];
 } scanner = { .mutex = PTHREAD_MUTEX_INITIALIZER,
 	      .line_wanted = PTHREAD_COND_INITIALIZER,
 	      .line_read = PTHREAD_COND_INITIALIZER };
@@ -80,7 +80,7 @@ static const char *get_slot_name(size_t slot)
  * Returns the index of the slot whose name was scanned, or NO_SLOT. A slot that has no name is
  * matched by its adapter spec or by its number.
  */
-static size_t find_slot(const char *line)
+static size_t find_slot_by_name_or_number(const char *line)
 {
 	for (size_t i = 0; i < scanner.invocation->slot_count; i++) {
 		char number[24];
@@ -94,7 +94,7 @@ static size_t find_slot(const char *line)
 	return NO_SLOT;
 }
 
-static void drop_first_label(struct slot_labels *slot)
+static void drop_first_label(struct slot_scan_state *slot)
 {
 	struct queued_label *first = slot->queue;
 
@@ -115,7 +115,7 @@ static bool check_label_usable_in_slot(size_t slot, const char *label)
 		return false;
 	}
 	for (size_t i = 0; i < scanner.invocation->slot_count; i++) {
-		const struct slot_labels *other = &scanner.slots[i];
+		const struct slot_scan_state *other = &scanner.slots[i];
 
 		if (i != slot && (strcmp(label, other->in_use) == 0 ||
 				  (other->queue && strcmp(label, other->queue->text) == 0))) {
@@ -168,7 +168,7 @@ static void process_scanned_line(const char *line, const char *previous_line)
 		return;
 	}
 
-	const size_t named_slot = find_slot(line);
+	const size_t named_slot = find_slot_by_name_or_number(line);
 
 	if (named_slot != NO_SLOT) {
 		if (scanner.interactive)
@@ -199,7 +199,7 @@ static bool any_slot_needs_a_label(void)
  * Reads one byte from stdin. Returns 1 on success, 0 if none arrives within POLL_MS, and -1 at the
  * end of input or after a signal.
  */
-static int read_byte(char *byte)
+static int poll_and_read_stdin_byte(char *byte)
 {
 	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
 	const int ready = poll(&input, 1, POLL_MS);
@@ -224,7 +224,7 @@ static void *run_stdin_reader_thread(void *unused)
 		}
 		pthread_mutex_unlock(&scanner.mutex);
 
-		const int got = read_byte(&byte);
+		const int got = poll_and_read_stdin_byte(&byte);
 
 		pthread_mutex_lock(&scanner.mutex);
 		if (got == 0)
@@ -252,7 +252,8 @@ static void *run_stdin_reader_thread(void *unused)
 	return unused;
 }
 
-enum gauge_status scanner_open(const struct invocation *invocation, struct gauge_error *error)
+enum gauge_status scanner_open(const struct command_invocation *invocation,
+			       struct gauge_error *error)
 {
 	scanner.invocation = invocation;
 	scanner.chosen_slot = NO_SLOT;
@@ -296,7 +297,7 @@ void scanner_close(void)
 
 bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE])
 {
-	struct slot_labels *labels = &scanner.slots[slot];
+	struct slot_scan_state *labels = &scanner.slots[slot];
 
 	pthread_mutex_lock(&scanner.mutex);
 	console_lock();

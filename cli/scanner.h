@@ -15,7 +15,8 @@
  * scanner_open() starts the thread that reads stdin. scanner_close() stops that thread, and does
  * nothing if the thread was never started.
  */
-enum gauge_status scanner_open(const struct invocation *invocation, struct gauge_error *error);
+enum gauge_status scanner_open(const struct command_invocation *invocation,
+			       struct gauge_error *error);
 void scanner_close(void);
 
 /*

@@ -20,7 +20,7 @@ static const char *get_nonempty_env(const char *name)
 	return value && *value ? value : NULL;
 }
 
-static bool wants_waveform(const struct invocation *invocation)
+static bool trace_path_is_vcd(const struct command_invocation *invocation)
 {
 	const char *trace = option_value(invocation, OPTION_TRACE);
 	const char *ending = trace ? strrchr(trace, '.') : NULL;
@@ -28,7 +28,7 @@ static bool wants_waveform(const struct invocation *invocation)
 	return ending && strcasecmp(ending, ".vcd") == 0;
 }
 
-static uint32_t options_to_library_flags(const struct invocation *invocation)
+static uint32_t options_to_library_flags(const struct command_invocation *invocation)
 {
 	const struct {
 		enum option_id id;
@@ -40,7 +40,7 @@ static uint32_t options_to_library_flags(const struct invocation *invocation)
 		{ OPTION_REWORK, GAUGE_REWORK },
 		{ OPTION_WITH_KEYS, GAUGE_WITH_KEYS },
 		{ OPTION_READBACK, GAUGE_READBACK },
-		{ OPTION_TRACE, wants_waveform(invocation) ? GAUGE_WAVEFORM : GAUGE_TRACE },
+		{ OPTION_TRACE, trace_path_is_vcd(invocation) ? GAUGE_WAVEFORM : GAUGE_TRACE },
 	};
 	uint32_t flags = 0;
 
@@ -50,8 +50,8 @@ static uint32_t options_to_library_flags(const struct invocation *invocation)
 	return flags;
 }
 
-static enum gauge_status apply_option(struct invocation *invocation, const struct given_option *use,
-				      struct gauge_error *error)
+static enum gauge_status apply_option(struct command_invocation *invocation,
+				      const struct given_option *use, struct gauge_error *error)
 {
 	const bool needs_pack = invocation->command->target != TARGET_FILES;
 	const bool can_scan = invocation->command->options & OPTION_BIT(OPTION_LOOP);
@@ -88,8 +88,8 @@ static enum gauge_status apply_option(struct invocation *invocation, const struc
 	}
 }
 
-static enum gauge_status count_and_check_slots(struct invocation *invocation,
-					       struct gauge_error *error)
+static enum gauge_status add_default_adapter_and_check_slots(struct command_invocation *invocation,
+							     struct gauge_error *error)
 {
 	const char *adapter = get_nonempty_env("GAUGE_ADAPTER");
 	const char *serial = option_value(invocation, OPTION_SERIAL);
@@ -109,7 +109,7 @@ static enum gauge_status count_and_check_slots(struct invocation *invocation,
 	if (serial && strcmp(serial, "-") != 0)
 		return FAIL_USAGE(error, "one serial cannot serve a gang; to scan a label for each "
 					 "slot, provision with --serial -");
-	if (wants_waveform(invocation))
+	if (trace_path_is_vcd(invocation))
 		return FAIL_USAGE(
 			error,
 			"a .vcd trace is for one pack; for a gang, give the trace another ending");
@@ -120,9 +120,9 @@ static enum gauge_status count_and_check_slots(struct invocation *invocation,
  * Warns of each option that has no effect on the command. These are not errors, because scripts
  * often pass the same options to every command.
  */
-static void warn_of_unused_options(struct invocation *invocation)
+static void warn_of_unused_options(struct command_invocation *invocation)
 {
-	const struct command *command = invocation->command;
+	const struct command_definition *command = invocation->command;
 	const uint64_t repeating =
 		command->options & (OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_LOOP));
 	uint64_t unused = command->unused_options;
@@ -148,7 +148,7 @@ static void warn_of_unused_options(struct invocation *invocation)
 	}
 }
 
-enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error)
+enum gauge_status setup_invocation(struct command_invocation *invocation, struct gauge_error *error)
 {
 	const char *part = option_value(invocation, OPTION_PART);
 	const char *usual_keys = get_nonempty_env("GAUGE_KEYS");
@@ -161,7 +161,7 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 	for (size_t i = 0; i < invocation->given.count; i++)
 		TRY(apply_option(invocation, &invocation->given.uses[i], error));
 	if (invocation->command->target != TARGET_FILES)
-		TRY(count_and_check_slots(invocation, error));
+		TRY(add_default_adapter_and_check_slots(invocation, error));
 	if (part)
 		TRY(gauge_options_set_part(invocation->options, part, error));
 	for (size_t i = 0; i < invocation->given.count; i++)

@@ -12,6 +12,7 @@
  * Creates invocation->options and invocation->gang (the set of slots), and warns of each option
  * that will have no effect.
  */
-enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error);
+enum gauge_status setup_invocation(struct command_invocation *invocation,
+				   struct gauge_error *error);
 
 #endif

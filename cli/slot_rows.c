@@ -58,7 +58,7 @@ static struct winsize terminal_size(void)
 	return size;
 }
 
-void slot_rows_open(const struct invocation *invocation)
+void slot_rows_open(const struct command_invocation *invocation)
 {
 	const char *terminal = getenv("TERM");
 
@@ -72,7 +72,7 @@ void slot_rows_open(const struct invocation *invocation)
 	for (size_t i = 0; i < row_count; i++) {
 		rows[i].label = slot_label(gauge_gang_slot(invocation->gang, i));
 
-		const int width = print_text(NULL, rows[i].label);
+		const int width = print_sanitised_text(NULL, rows[i].label);
 
 		if (width > label_width)
 			label_width = width;
@@ -120,7 +120,7 @@ void slot_rows_set_result(size_t slot, const cJSON *result)
  * Prints spaces to pad a field from `used` columns to `width`, plus a gap of two. Returns the
  * field's total width.
  */
-static int pad_field(int used, int width)
+static int print_padding_after_field(int used, int width)
 {
 	return used + fprintf(stderr, "%*s", (used < width ? width - used : 0) + 2, "");
 }
@@ -138,13 +138,14 @@ static int draw_name_verdict_and_serial(const struct slot_status_row *row)
 	 * Shorten a long name by dropping its start, because the name is often an adapter's device
 	 * path, and those usually differ at the end.
 	 */
-	while (print_text(NULL, label) > width || ((unsigned char)*label & 0xc0) == 0x80)
+	while (print_sanitised_text(NULL, label) > width || ((unsigned char)*label & 0xc0) == 0x80)
 		label++;
-	column += pad_field(print_text(stderr, label), width);
+	column += print_padding_after_field(print_sanitised_text(stderr, label), width);
 	if (*row->outcome)
-		column += pad_field(banner_print_outcome(stderr, row->outcome), VERDICT_WIDTH);
+		column += print_padding_after_field(banner_print_outcome(stderr, row->outcome),
+						    VERDICT_WIDTH);
 	if (*row->serial)
-		column += pad_field(print_text(stderr, row->serial), 0);
+		column += print_padding_after_field(print_sanitised_text(stderr, row->serial), 0);
 	return column;
 }
 
@@ -166,13 +167,13 @@ static int draw_row(const struct slot_status_row *row, int columns, int max_line
 		fputs("] ", stderr);
 		column += BAR_WIDTH + 3;
 	}
-	for (; lines < max_lines && print_text(NULL, text) > columns - column; lines++) {
+	for (; lines < max_lines && print_sanitised_text(NULL, text) > columns - column; lines++) {
 		print_text_up_to_width(stderr, &text, columns - column);
 		column = column < columns / 2 ? column : columns / 2;
 		fprintf(stderr, "\n%*s", column, "");
 	}
-	if (print_text(NULL, text) <= columns - column) {
-		print_text(stderr, text);
+	if (print_sanitised_text(NULL, text) <= columns - column) {
+		print_sanitised_text(stderr, text);
 	} else {
 		print_text_up_to_width(stderr, &text, columns - column - 3);
 		fputs("...", stderr);

@@ -9,7 +9,7 @@
 
 #include "command.h"
 
-void slot_rows_open(const struct invocation *invocation);
+void slot_rows_open(const struct command_invocation *invocation);
 /*
  * Erases the progress rows. If there are several slots, then prints each slot's last result, and
  * leaves that on the screen.

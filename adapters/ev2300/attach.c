@@ -124,13 +124,13 @@ void ev_close_board(struct ev_board *board)
 	pthread_mutex_unlock(&hidapi_lock);
 }
 
-static enum gauge_status open_board(struct ev_board *board, const struct usb_match *match,
+static enum gauge_status open_board(struct ev_board *board, const struct usb_matched_device *match,
 				    struct gauge_error *error)
 {
 	const size_t port_size = strlen(match->port);
 	libusb_device_handle *handle;
 
-	usb_sysfs_path(match, board->sysfs_path);
+	usb_resolve_sysfs_path(match, board->sysfs_path);
 	pthread_mutex_lock(&hidapi_lock);
 	hid_init();
 
@@ -167,10 +167,10 @@ static enum gauge_status open_board_after_restart(struct ev_board *board, const 
 	bool restarted = false;
 
 	for (int i = 0; i < RESTART_POLLS && !board->hid; i++) {
-		struct usb_match match;
+		struct usb_matched_device match;
 		libusb_context *usb;
 
-		clock_sleep(NULL, MILLISECONDS(RESTART_POLL_MS));
+		clock_sleep_us(NULL, MILLISECONDS(RESTART_POLL_MS));
 		/*
 		 * Create a new libusb context for each attempt, because without udevd (as in a
 		 * container) an existing context does not see new devices.
@@ -193,10 +193,10 @@ static enum gauge_status open_board_after_restart(struct ev_board *board, const 
 		    board->name);
 }
 
-static enum gauge_status load_firmware_and_open(struct ev_board *board,
-						const struct usb_match *match,
-						const struct parsed_adapter_spec *spec,
-						struct gauge_error *error)
+static enum gauge_status
+open_board_loading_firmware_if_blank(struct ev_board *board, const struct usb_matched_device *match,
+				     const struct parsed_adapter_spec *spec,
+				     struct gauge_error *error)
 {
 	snprintf(board->name, sizeof(board->name), "%s:%s", (const char *)match->model->details,
 		 match->port);
@@ -207,7 +207,8 @@ static enum gauge_status load_firmware_and_open(struct ev_board *board,
 			    board->name);
 	if (match->model->product != EV2300_BLANK)
 		return open_board(board, match, error);
-	TRY(load_firmware(board->name, match->device, spec_value(spec, "firmware"), error));
+	TRY(load_firmware(board->name, match->device, spec_get_setting_value(spec, "firmware"),
+			  error));
 	return open_board_after_restart(board, match->port, error);
 }
 
@@ -216,7 +217,7 @@ enum gauge_status ev_open_board(struct ev_board *board, const struct parsed_adap
 {
 	const struct usb_model *models = board->model == EV2300 ? ev2300_models : ev2400_models;
 	const char *adapter = models->details;
-	struct usb_match match;
+	struct usb_matched_device match;
 	libusb_context *usb;
 	const int result = libusb_init(&usb);
 
@@ -227,14 +228,14 @@ enum gauge_status ev_open_board(struct ev_board *board, const struct parsed_adap
 		usb_find_device(usb, adapter, models, spec->target, &match, error);
 
 	if (status == GAUGE_OK) {
-		status = load_firmware_and_open(board, &match, spec, error);
+		status = open_board_loading_firmware_if_blank(board, &match, spec, error);
 		libusb_unref_device(match.device);
 	}
 	libusb_exit(usb);
 	return status;
 }
 
-static void append_board_to_list(const struct usb_match *match, const char *description,
+static void append_board_to_list(const struct usb_matched_device *match, const char *description,
 				 cJSON *list)
 {
 	char spec[64];

@@ -42,7 +42,7 @@ static enum gauge_io send_frame(const struct ev_board *board, const struct ev_fr
 	uint8_t buffer[1 + EV_REPORT_SIZE] = { 0 };
 	const size_t skipped = board->model == EV2400 ? 1 : 0;
 
-	ev_make_report(board->model, frame, buffer + 1);
+	ev_encode_frame_as_hid_report(board->model, frame, buffer + 1);
 
 	const int sent = hid_write(board->hid, buffer + skipped, sizeof(buffer) - skipped);
 
@@ -67,11 +67,11 @@ static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 {
 	TRY_IO(send_frame(board, request, error));
 
-	uint64_t now = clock_now(NULL);
+	uint64_t now = clock_monotonic_us(NULL);
 	const uint64_t deadline = now + MILLISECONDS(timeout_ms);
 
 	for (*reply = (struct ev_reply){ 0 }; !reply->answered && now < deadline;
-	     now = clock_now(NULL)) {
+	     now = clock_monotonic_us(NULL)) {
 		uint8_t report[EV_REPORT_SIZE];
 		const int size = hid_read_timeout(board->hid, report, sizeof(report),
 						  (int)((deadline - now) / 1000) + 1);
@@ -83,9 +83,9 @@ static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 		       ev_receive_buffer_pop_frame(&board->stream, &reply->frame)) {
 			uint8_t code;
 
-			if (!ev_is_error(&reply->frame, &code)) {
-				reply->answered =
-					ev_is_answer_to(request, &reply->frame, &reply->data);
+			if (!ev_parse_error_frame(&reply->frame, &code)) {
+				reply->answered = ev_find_answer_data_in_frame(
+					request, &reply->frame, &reply->data);
 				continue;
 			}
 			reply->failed = true;
@@ -136,7 +136,7 @@ static enum gauge_io fail_with_board_error(const struct ev_board *board, uint8_t
 			       "update the firmware",
 			       board->name);
 	if (board->wire == GAUGE_WIRE_HDQ && (code == EV_NACK || code == EV_UNSPECIFIED))
-		return hdq_outcome_to_io(HDQ_NO_REPLY, board->name, error);
+		return hdq_outcome_to_io_result(HDQ_NO_REPLY, board->name, error);
 	if (code == EV_NACK)
 		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
 			       "no answer on the I2C connector of %s; check the contacts, the "
@@ -148,9 +148,11 @@ static enum gauge_io fail_with_board_error(const struct ev_board *board, uint8_t
 }
 
 /* Sends `command` unless it is NULL, then sends `query` and waits for the reply. */
-static enum gauge_io send_command_and_query(struct ev_board *board, const struct ev_frame *command,
-					    const struct ev_frame *query, struct ev_reply *reply,
-					    struct gauge_error *error)
+static enum gauge_io send_optional_command_then_query(struct ev_board *board,
+						      const struct ev_frame *command,
+						      const struct ev_frame *query,
+						      struct ev_reply *reply,
+						      struct gauge_error *error)
 {
 	TRY_IO(discard_input(board, 0, error));
 	if (command)
@@ -165,11 +167,12 @@ static enum gauge_io send_command_and_query(struct ev_board *board, const struct
 	return reply->failed ? fail_with_board_error(board, reply->code, error) : GAUGE_IO_OK;
 }
 
-enum gauge_io ev_send_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
-			    size_t count, struct gauge_error *error)
+enum gauge_io ev_send_query_and_read_reply(struct ev_board *board, const struct ev_frame *request,
+					   uint8_t *data, size_t count, struct gauge_error *error)
 {
 	struct ev_reply reply;
-	const enum gauge_io io = send_command_and_query(board, NULL, request, &reply, error);
+	const enum gauge_io io =
+		send_optional_command_then_query(board, NULL, request, &reply, error);
 
 	if (io == GAUGE_IO_OK)
 		memcpy(data, reply.data, count);
@@ -186,5 +189,5 @@ enum gauge_io ev_send_command(struct ev_board *board, const struct ev_frame *req
 {
 	struct ev_reply reply;
 
-	return send_command_and_query(board, request, &version_query, &reply, error);
+	return send_optional_command_then_query(board, request, &version_query, &reply, error);
 }

@@ -23,8 +23,8 @@ struct ev_board {
 /* Discards replies left over from earlier requests, and reads the board's firmware version. */
 enum gauge_io ev_flush_and_read_version(struct ev_board *board, struct gauge_error *error);
 /* Sends a request that the board answers with count bytes of data. */
-enum gauge_io ev_send_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
-			    size_t count, struct gauge_error *error);
+enum gauge_io ev_send_query_and_read_reply(struct ev_board *board, const struct ev_frame *request,
+					   uint8_t *data, size_t count, struct gauge_error *error);
 /* Sends a request that the board answers only if it fails. */
 enum gauge_io ev_send_command(struct ev_board *board, const struct ev_frame *request,
 			      struct gauge_error *error);

@@ -32,14 +32,14 @@ enum i2c_speed_setting {
 	SPEED_UNCHANGED,
 };
 
-struct ev_slot {
+struct ev_bus_context {
 	struct ev_board board;
 	uint32_t pause_ms;
 	bool last_hdq_ok; /* if true, the next HDQ write needs no break before it */
 };
 
 /* Reads `count` bytes into `in`. If `in` is NULL, writes `count` bytes from `out` instead. */
-static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t reg,
+static enum gauge_io i2c_transfer(struct ev_bus_context *slot, uint8_t address, uint8_t reg,
 				  const uint8_t *out, uint8_t *in, size_t count,
 				  struct gauge_error *error)
 {
@@ -52,7 +52,7 @@ static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t
 			       "%s takes at most %d bytes in a transfer", slot->board.name,
 			       MAX_I2C_DATA);
 	if (in)
-		return ev_send_query(&slot->board, &request, in, count, error);
+		return ev_send_query_and_read_reply(&slot->board, &request, in, count, error);
 	if (out)
 		memcpy(request.payload + I2C_HEADER_SIZE, out, count);
 
@@ -77,7 +77,7 @@ static enum gauge_io i2c_write(void *context, uint8_t address, uint8_t reg, cons
 static enum gauge_io hdq_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
 			      size_t count, struct gauge_error *error)
 {
-	struct ev_slot *slot = context;
+	struct ev_bus_context *slot = context;
 
 	(void)address;
 	TRY_IO(hdq_check_register_range(reg, count, error));
@@ -87,7 +87,7 @@ static enum gauge_io hdq_read(void *context, uint8_t address, uint8_t reg, uint8
 						  { (uint8_t)((reg + i) | HDQ_BREAK_FIRST_BIT) } };
 
 		slot->last_hdq_ok = false;
-		TRY_IO(ev_send_query(&slot->board, &request, data + i, 1, error));
+		TRY_IO(ev_send_query_and_read_reply(&slot->board, &request, data + i, 1, error));
 		slot->last_hdq_ok = true;
 	}
 	return GAUGE_IO_OK;
@@ -97,7 +97,7 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 			       size_t count, struct gauge_error *error)
 {
 	static const struct ev_frame send_break = { EV_HDQ_BREAK, 2, { 0x00, 0x01 } };
-	struct ev_slot *slot = context;
+	struct ev_bus_context *slot = context;
 
 	(void)address;
 	TRY_IO(hdq_check_register_range(reg, count, error));
@@ -115,7 +115,7 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 		slot->last_hdq_ok = false;
 		TRY_IO(ev_send_command(&slot->board, &request, error));
 		slot->last_hdq_ok = true;
-		clock_sleep(NULL, MILLISECONDS(slot->pause_ms));
+		clock_sleep_us(NULL, MILLISECONDS(slot->pause_ms));
 	}
 	return GAUGE_IO_OK;
 }
@@ -124,16 +124,16 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
  * Closes the board without switching its VOUT power output off, because a pack that was left in ROM
  * mode must keep its power.
  */
-static void slot_close(void *context)
+static void close_ev_bus(void *context)
 {
-	struct ev_slot *slot = context;
+	struct ev_bus_context *slot = context;
 
 	ev_close_board(&slot->board);
 	explicit_bzero(slot, sizeof(*slot));
 	free(slot);
 }
 
-static enum gauge_status open_and_configure_board(struct ev_slot *slot,
+static enum gauge_status open_and_configure_board(struct ev_bus_context *slot,
 						  const struct parsed_adapter_spec *spec,
 						  struct gauge_error *error)
 {
@@ -150,7 +150,7 @@ static enum gauge_status open_and_configure_board(struct ev_slot *slot,
 	TRY(spec_parse_unsigned(spec, "pause", 1000, &slot->pause_ms, error));
 	board->wire = (enum gauge_wire)wire;
 	TRY(ev_open_board(board, spec, error));
-	TRY(io_to_open_status(ev_flush_and_read_version(board, error)));
+	TRY(io_result_to_gauge_status(ev_flush_and_read_version(board, error)));
 	if (board->model == EV2400 && board->wire == GAUGE_WIRE_HDQ && board->version[0] == 0 &&
 	    board->version[1] < FIRST_HDQ_FIRMWARE)
 		return FAIL(error, GAUGE_STATION, "unsupported",
@@ -160,7 +160,7 @@ static enum gauge_status open_and_configure_board(struct ev_slot *slot,
 		/* The payload is the clock divider, 4000 / kHz. */
 		const struct ev_frame clock = { EV_I2C_CLOCK, 2, { speed == SPEED_100 ? 40 : 10 } };
 
-		TRY(io_to_open_status(ev_send_command(board, &clock, error)));
+		TRY(io_result_to_gauge_status(ev_send_command(board, &clock, error)));
 	}
 	if (vout != VOUT_UNCHANGED) {
 		/*
@@ -171,9 +171,9 @@ static enum gauge_status open_and_configure_board(struct ev_slot *slot,
 		const struct ev_frame ev2400 = { EV_GPIO, 7, { [5] = value, EV2400_VOUT1 } };
 		const struct ev_frame ev2300 = { EV_VOUT, 1, { vout == VOUT_ON } };
 
-		TRY(io_to_open_status(
+		TRY(io_result_to_gauge_status(
 			ev_send_command(board, board->model == EV2300 ? &ev2300 : &ev2400, error)));
-		clock_sleep(NULL, MILLISECONDS(VOUT_SETTLE_MS));
+		clock_sleep_us(NULL, MILLISECONDS(VOUT_SETTLE_MS));
 	}
 	return GAUGE_OK;
 }
@@ -182,7 +182,7 @@ static enum gauge_status open_bus_for_model(enum ev_model model,
 					    const struct parsed_adapter_spec *spec,
 					    struct gauge_bus *bus, struct gauge_error *error)
 {
-	struct ev_slot *slot = calloc(1, sizeof(*slot));
+	struct ev_bus_context *slot = calloc(1, sizeof(*slot));
 
 	if (!slot)
 		return FAIL_NO_MEMORY(error);
@@ -191,7 +191,7 @@ static enum gauge_status open_bus_for_model(enum ev_model model,
 	const enum gauge_status status = open_and_configure_board(slot, spec, error);
 
 	if (status != GAUGE_OK) {
-		slot_close(slot);
+		close_ev_bus(slot);
 		return status;
 	}
 
@@ -203,7 +203,7 @@ static enum gauge_status open_bus_for_model(enum ev_model model,
 	bus->max_read = bus->max_write = hdq ? 1 : MAX_I2C_DATA;
 	bus->read = hdq ? hdq_read : i2c_read;
 	bus->write = hdq ? hdq_write : i2c_write;
-	bus->close = slot_close;
+	bus->close = close_ev_bus;
 	return GAUGE_OK;
 }
 
@@ -219,14 +219,14 @@ static enum gauge_status ev2400_open(const struct parsed_adapter_spec *spec, str
 	return open_bus_for_model(EV2400, spec, bus, error);
 }
 
-const struct adapter ev2300_adapter = {
+const struct adapter_driver ev2300_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "firmware", "pause", NULL },
 	.open = ev2300_open,
 	.list = ev2300_list_boards,
 	.is_hardware = true,
 };
 
-const struct adapter ev2400_adapter = {
+const struct adapter_driver ev2400_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "khz", NULL },
 	.open = ev2400_open,
 	.list = ev2400_list_boards,

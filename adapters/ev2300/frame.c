@@ -27,8 +27,8 @@ static uint8_t compute_frame_crc(const uint8_t *frame)
 	return crc;
 }
 
-void ev_make_report(enum ev_model model, const struct ev_frame *frame,
-		    uint8_t report[EV_REPORT_SIZE])
+void ev_encode_frame_as_hid_report(enum ev_model model, const struct ev_frame *frame,
+				   uint8_t report[EV_REPORT_SIZE])
 {
 	memset(report, 0, EV_REPORT_SIZE);
 	if (model == EV2400)
@@ -62,7 +62,7 @@ void ev_receive_buffer_append_report(struct ev_receive_buffer *stream, enum ev_m
 	stream->size += count;
 }
 
-static void drop_bytes(struct ev_receive_buffer *stream, size_t count)
+static void drop_leading_bytes(struct ev_receive_buffer *stream, size_t count)
 {
 	stream->size -= count;
 	memmove(stream->bytes, stream->bytes + count, stream->size);
@@ -78,7 +78,7 @@ bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_fra
 		if (bytes[0] == FRAME_START && stream->size < size)
 			return false;
 		if (bytes[0] != FRAME_START || bytes[size - 1] != FRAME_END) {
-			drop_bytes(stream, 1);
+			drop_leading_bytes(stream, 1);
 			continue;
 		}
 
@@ -94,15 +94,15 @@ bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_fra
 				(struct ev_frame){ .opcode = bytes[1], .size = bytes[SIZE_OFFSET] };
 			memcpy(frame->payload, bytes + PAYLOAD_OFFSET, frame->size);
 		}
-		drop_bytes(stream, size);
+		drop_leading_bytes(stream, size);
 		if (crc_ok)
 			return true;
 	}
 	return false;
 }
 
-bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,
-		     const uint8_t **data)
+bool ev_find_answer_data_in_frame(const struct ev_frame *request, const struct ev_frame *frame,
+				  const uint8_t **data)
 {
 	const uint8_t *asked = request->payload, *got = frame->payload;
 
@@ -127,7 +127,7 @@ bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *fram
 	}
 }
 
-bool ev_is_error(const struct ev_frame *frame, uint8_t *code)
+bool ev_parse_error_frame(const struct ev_frame *frame, uint8_t *code)
 {
 	*code = frame->size ? frame->payload[frame->size - 1] : 0;
 	return frame->opcode == EV_BUS_ERROR || frame->opcode == EV_OTHER_BUS_ERROR ||

@@ -53,8 +53,8 @@ struct ev_receive_buffer {
 };
 
 /* Builds the USB report for a frame, whose payload is at most EV_LONGEST_REQUEST bytes. */
-void ev_make_report(enum ev_model model, const struct ev_frame *frame,
-		    uint8_t report[EV_REPORT_SIZE]);
+void ev_encode_frame_as_hid_report(enum ev_model model, const struct ev_frame *frame,
+				   uint8_t report[EV_REPORT_SIZE]);
 
 /*
  * Appends the bytes of a USB report to the stream, or ignores the report if it is malformed. Call
@@ -69,9 +69,9 @@ void ev_receive_buffer_append_report(struct ev_receive_buffer *stream, enum ev_m
 bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_frame *frame);
 
 /* Whether the frame is the successful answer to the request. If so, *data points at its data. */
-bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,
-		     const uint8_t **data);
+bool ev_find_answer_data_in_frame(const struct ev_frame *request, const struct ev_frame *frame,
+				  const uint8_t **data);
 /* True if the frame reports a failure. *code is then the board's error code. */
-bool ev_is_error(const struct ev_frame *frame, uint8_t *code);
+bool ev_parse_error_frame(const struct ev_frame *frame, uint8_t *code);
 
 #endif

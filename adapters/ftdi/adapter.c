@@ -23,7 +23,7 @@ enum pin_inversion {
 
 struct ftdi_adapter_settings {
 	size_t mode, channel;
-	struct hdq_pins pins;
+	struct hdq_pin_masks pins;
 	enum hdq_break_method break_method;
 	bool measure_rate;
 };
@@ -32,7 +32,7 @@ static enum gauge_status read_settings(const struct parsed_adapter_spec *spec,
 				       struct ftdi_adapter_settings *settings,
 				       struct gauge_error *error)
 {
-	struct hdq_pins *pins = &settings->pins;
+	struct hdq_pin_masks *pins = &settings->pins;
 	uint32_t out = TXD, in = RXD;
 	size_t rate = 0, inversion = 0;
 
@@ -66,7 +66,7 @@ static enum gauge_status open_adapter(const struct parsed_adapter_spec *spec, st
 				      struct gauge_error *error)
 {
 	struct ftdi_adapter_settings settings = { .mode = MODE_AUTO };
-	const struct hdq_pins *pins = &settings.pins;
+	const struct hdq_pin_masks *pins = &settings.pins;
 
 	TRY(read_settings(spec, &settings, error));
 
@@ -102,10 +102,10 @@ static enum gauge_status open_adapter(const struct parsed_adapter_spec *spec, st
 	return chip_make_bit_bang_bus(chip, pins, settings.measure_rate, bus, error);
 }
 
-const struct adapter ftdi_adapter = {
+const struct adapter_driver ftdi_adapter = {
 	.keys = (const char *const[]){ "mode", "channel", "out", "in", "invert", "rate", "break",
 				       NULL },
 	.open = open_adapter,
-	.list = chip_list_attached,
+	.list = chip_list_attached_channels,
 	.is_hardware = true,
 };

@@ -26,8 +26,9 @@ struct bit_bang_port {
 };
 
 /* Reads `count` registers into `in`. If `in` is NULL, writes them from `out` instead. */
-static enum gauge_io transfer_batch(struct bit_bang_port *port, uint8_t reg, const uint8_t *out,
-				    uint8_t *in, size_t count, struct gauge_error *error)
+static enum gauge_io transfer_hdq_messages(struct bit_bang_port *port, uint8_t reg,
+					   const uint8_t *out, uint8_t *in, size_t count,
+					   struct gauge_error *error)
 {
 	struct hdq_message messages[MAX_READS] = { 0 };
 
@@ -39,22 +40,23 @@ static enum gauge_io transfer_batch(struct bit_bang_port *port, uint8_t reg, con
 	for (size_t i = 0; i < count; i++)
 		messages[i] = (struct hdq_message){ (uint8_t)(reg + i), !in, in ? 0 : out[i] };
 
-	const struct hdq_pins *pins = &port->sampler.pins;
-	const size_t size = hdq_wave_size(messages);
-	const uint64_t now_ns = clock_now(NULL) * 1000;
+	const struct hdq_pin_masks *pins = &port->sampler.pins;
+	const size_t size = hdq_wave_sample_count(messages);
+	const uint64_t now_ns = clock_monotonic_us(NULL) * 1000;
 	const uint64_t last_end_ns = port->start_ns + port->samples * HDQ_SAMPLE_NS;
 
 	for (size_t i = 0; i < count; i++)
 		hdq_wave_encode(pins, &messages[i], port->out + i * size);
 	port->start_ns = now_ns > last_end_ns ? now_ns : last_end_ns;
 
-	enum gauge_io io =
-		sampler_send_waves(&port->sampler, port->out, port->in, size, count, error);
+	enum gauge_io io = sampler_send_and_capture_waves(&port->sampler, port->out, port->in, size,
+							  count, error);
 
 	port->samples = io == GAUGE_IO_OK ? size * count : 0;
 	for (size_t i = 0; io == GAUGE_IO_OK && i < count; i++)
-		io = hdq_outcome_to_io(hdq_wave_decode(pins, &messages[i], port->in + i * size),
-				       port->sampler.chip->name, error);
+		io = hdq_outcome_to_io_result(
+			hdq_wave_decode(pins, &messages[i], port->in + i * size),
+			port->sampler.chip->name, error);
 	/*
 	 * After a failed message, samples may be left in the chip, so have its FIFOs flushed before
 	 * the next transfer.
@@ -70,14 +72,14 @@ static enum gauge_io bit_bang_read(void *context, uint8_t address, uint8_t reg, 
 				   size_t count, struct gauge_error *error)
 {
 	(void)address;
-	return transfer_batch(context, reg, NULL, data, count, error);
+	return transfer_hdq_messages(context, reg, NULL, data, count, error);
 }
 
 static enum gauge_io bit_bang_write(void *context, uint8_t address, uint8_t reg,
 				    const uint8_t *data, size_t count, struct gauge_error *error)
 {
 	(void)address;
-	return transfer_batch(context, reg, data, NULL, count, error);
+	return transfer_hdq_messages(context, reg, data, NULL, count, error);
 }
 
 static size_t bit_bang_get_edge_times(void *context, const uint64_t **times)
@@ -98,9 +100,9 @@ static void bit_bang_close(void *context)
 	free(port);
 }
 
-enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip, const struct hdq_pins *pins,
-					 bool measure, struct gauge_bus *bus,
-					 struct gauge_error *error)
+enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip,
+					 const struct hdq_pin_masks *pins, bool measure,
+					 struct gauge_bus *bus, struct gauge_error *error)
 {
 	struct bit_bang_port *port = calloc(1, sizeof(*port));
 

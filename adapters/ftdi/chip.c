@@ -59,7 +59,7 @@ static void detect_locked_tty(const char *entry, void *locked)
 }
 
 static enum gauge_status open_found_chip(struct opened_ftdi_chip *chip,
-					 const struct usb_match *match, uint32_t channel,
+					 const struct usb_matched_device *match, uint32_t channel,
 					 struct gauge_error *error)
 {
 	libusb_device_handle *handle;
@@ -68,7 +68,7 @@ static enum gauge_status open_found_chip(struct opened_ftdi_chip *chip,
 
 	chip->model = match->model->details;
 	format_chip_spec(chip->name, sizeof(chip->name), match->port, channel);
-	usb_sysfs_path(match, chip->sysfs_path);
+	usb_resolve_sysfs_path(match, chip->sysfs_path);
 	if (channel >= chip->model->channels)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "ftdi: an %s has no channel %c",
 			    match->model->name, (char)('A' + channel));
@@ -101,7 +101,7 @@ static enum gauge_status open_found_chip(struct opened_ftdi_chip *chip,
 enum gauge_status chip_open(struct opened_ftdi_chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error)
 {
-	struct usb_match match;
+	struct usb_matched_device match;
 
 	chip->ftdi = ftdi_new();
 	if (!chip->ftdi)
@@ -142,16 +142,16 @@ enum gauge_io chip_fail_transfer(const struct opened_ftdi_chip *chip, struct gau
  */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us)
 {
-	const uint64_t deadline = clock_now(NULL) + timeout_us;
+	const uint64_t deadline = clock_monotonic_us(NULL) + timeout_us;
 	int got;
 
 	do
 		got = ftdi_read_data(((struct opened_ftdi_chip *)chip)->ftdi, data, (int)capacity);
-	while (got == 0 && clock_now(NULL) < deadline);
+	while (got == 0 && clock_monotonic_us(NULL) < deadline);
 	return got < 0 ? -1 : got;
 }
 
-static void append_channels_to_list(const struct usb_match *match, const char *description,
+static void append_channels_to_list(const struct usb_matched_device *match, const char *description,
 				    cJSON *list)
 {
 	const struct chip_model *model = match->model->details;
@@ -163,7 +163,7 @@ static void append_channels_to_list(const struct usb_match *match, const char *d
 	}
 }
 
-void chip_list_attached(cJSON *list)
+void chip_list_attached_channels(cJSON *list)
 {
 	usb_list_devices(models, list, append_channels_to_list);
 }

@@ -35,7 +35,7 @@ struct opened_ftdi_chip {
 enum gauge_status chip_open(struct opened_ftdi_chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error);
 void chip_close(void *port);
-void chip_list_attached(cJSON *list);
+void chip_list_attached_channels(cJSON *list);
 /* Sets the error after a libftdi call has failed, and returns GAUGE_IO_LOST. */
 enum gauge_io chip_fail_transfer(const struct opened_ftdi_chip *chip, struct gauge_error *error);
 
@@ -52,8 +52,8 @@ ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeou
 enum gauge_status chip_make_uart_bus(struct opened_ftdi_chip *chip,
 				     enum hdq_break_method break_method, struct gauge_bus *bus,
 				     struct gauge_error *error);
-enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip, const struct hdq_pins *pins,
-					 bool measure, struct gauge_bus *bus,
-					 struct gauge_error *error);
+enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip,
+					 const struct hdq_pin_masks *pins, bool measure,
+					 struct gauge_bus *bus, struct gauge_error *error);
 
 #endif

@@ -32,8 +32,8 @@
  * Returns how many of the `left` samples to send in the next USB write. If they do not all fit, the
  * write ends where the HDQ line is idle, so that a late next write cannot lengthen a pulse.
  */
-static size_t next_piece_size(const struct bit_bang_sampler *sampler, const uint8_t *out,
-			      size_t left)
+static size_t next_usb_write_size(const struct bit_bang_sampler *sampler, const uint8_t *out,
+				  size_t left)
 {
 	const size_t half = sampler->chip->model->fifo / 2;
 	const size_t limit = half < PACKET_SIZE ? half : PACKET_SIZE;
@@ -111,8 +111,9 @@ static enum gauge_io write_while_reading(const struct bit_bang_sampler *sampler,
  * Writes a pulse only when the FIFO has room for all its samples, because a pause in the output
  * would lengthen the pulse.
  */
-enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t *out, uint8_t *in,
-				 size_t size, size_t count, struct gauge_error *error)
+enum gauge_io sampler_send_and_capture_waves(struct bit_bang_sampler *sampler, const uint8_t *out,
+					     uint8_t *in, size_t size, size_t count,
+					     struct gauge_error *error)
 {
 	const struct opened_ftdi_chip *chip = sampler->chip;
 	size_t received = 0;
@@ -128,7 +129,7 @@ enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t
 						   error));
 			continue;
 		}
-		piece = next_piece_size(sampler, out + sent, piece);
+		piece = next_usb_write_size(sampler, out + sent, piece);
 		if (sent + piece > chip->model->fifo)
 			TRY_IO(receive_samples(sampler, in, &received,
 					       sent + piece - chip->model->fifo, error));
@@ -140,7 +141,7 @@ enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t
 	return GAUGE_IO_OK;
 }
 
-static enum gauge_status measure_idle_samples_duration(struct bit_bang_sampler *sampler,
+static enum gauge_status time_transfer_of_idle_samples(struct bit_bang_sampler *sampler,
 						       size_t count, double *seconds,
 						       struct gauge_error *error)
 {
@@ -148,10 +149,11 @@ static enum gauge_status measure_idle_samples_duration(struct bit_bang_sampler *
 
 	memset(out, hdq_wave_idle_sample(&sampler->pins), count);
 
-	const uint64_t start = clock_now(NULL);
+	const uint64_t start = clock_monotonic_us(NULL);
 
-	TRY(io_to_open_status(sampler_send_waves(sampler, out, in, count, 1, error)));
-	*seconds = (double)(clock_now(NULL) - start) / 1e6;
+	TRY(io_result_to_gauge_status(
+		sampler_send_and_capture_waves(sampler, out, in, count, 1, error)));
+	*seconds = (double)(clock_monotonic_us(NULL) - start) / 1e6;
 	return GAUGE_OK;
 }
 
@@ -165,8 +167,8 @@ static bool is_near_one(double ratio, double tolerance)
  * unreliable. Uses the shortest of several timings, because a busy host can only add time. A ratio
  * that is far from 1 counts as reliable only if two more timings agree with it.
  */
-static enum gauge_status measure_rate_ratio(struct bit_bang_sampler *sampler, double *ratio,
-					    struct gauge_error *error)
+static enum gauge_status measure_actual_to_nominal_rate(struct bit_bang_sampler *sampler,
+							double *ratio, struct gauge_error *error)
 {
 	const double expected = (TIMED_SAMPLES - 1.0) * SLOWDOWN / HDQ_SAMPLE_RATE;
 	double overhead = INFINITY, shortest = INFINITY, seconds;
@@ -174,10 +176,10 @@ static enum gauge_status measure_rate_ratio(struct bit_bang_sampler *sampler, do
 
 	for (int i = 0; i < MAX_TIMINGS && agreeing < 2; i++) {
 		for (int j = 0; j < OVERHEAD_TIMINGS; j++) {
-			TRY(measure_idle_samples_duration(sampler, 1, &seconds, error));
+			TRY(time_transfer_of_idle_samples(sampler, 1, &seconds, error));
 			overhead = fmin(overhead, seconds);
 		}
-		TRY(measure_idle_samples_duration(sampler, TIMED_SAMPLES, &seconds, error));
+		TRY(time_transfer_of_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
 		if (is_near_one(seconds / shortest, TIMING_AGREEMENT))
 			agreeing++;
 		else if (seconds < shortest)
@@ -206,7 +208,7 @@ static enum gauge_status set_baud(const struct bit_bang_sampler *sampler, double
 {
 	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
 		return GAUGE_OK;
-	return io_to_open_status(chip_fail_transfer(sampler->chip, error));
+	return io_result_to_gauge_status(chip_fail_transfer(sampler->chip, error));
 }
 
 static enum gauge_status measure_and_correct_rate(struct bit_bang_sampler *sampler, double baud,
@@ -218,7 +220,7 @@ static enum gauge_status measure_and_correct_rate(struct bit_bang_sampler *sampl
 		if (i > 0)
 			baud /= ratio;
 		TRY(set_baud(sampler, baud / SLOWDOWN, error));
-		TRY(measure_rate_ratio(sampler, &ratio, error));
+		TRY(measure_actual_to_nominal_rate(sampler, &ratio, error));
 		if (ratio < 1 / LARGEST_CORRECTION || ratio > LARGEST_CORRECTION)
 			break;
 	}
@@ -229,7 +231,7 @@ static enum gauge_status measure_and_correct_rate(struct bit_bang_sampler *sampl
 	 * Time the samples again at full speed. Fail only if the clock is too fast, because a slow
 	 * clock cannot be distinguished from a busy host.
 	 */
-	TRY(measure_idle_samples_duration(sampler, TIMED_SAMPLES, &seconds, error));
+	TRY(time_transfer_of_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
 	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * RATE_TOLERANCE))
 		return fail_wrong_sample_rate(sampler, error);
 	return GAUGE_OK;
@@ -245,7 +247,7 @@ enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) != 0 ||
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
-		return io_to_open_status(chip_fail_transfer(chip, error));
+		return io_result_to_gauge_status(chip_fail_transfer(chip, error));
 	/*
 	 * Set the baud rate after entering bit-bang mode, because libftdi multiplies the rate by a
 	 * factor that depends on the current mode.
@@ -255,6 +257,6 @@ enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
 	 * Send idle samples to give the gauge its recovery time after a break, because entering
 	 * bit-bang mode may have pulled the HDQ line low.
 	 */
-	TRY(measure_idle_samples_duration(sampler, HDQ_LONGEST_WAVE, &seconds, error));
+	TRY(time_transfer_of_idle_samples(sampler, HDQ_LONGEST_WAVE, &seconds, error));
 	return measure ? measure_and_correct_rate(sampler, baud, error) : GAUGE_OK;
 }

@@ -10,7 +10,7 @@
 
 struct bit_bang_sampler {
 	struct opened_ftdi_chip *chip;
-	struct hdq_pins pins;
+	struct hdq_pin_masks pins;
 	/*
 	 * true if no old samples are left in the chip; if false, its FIFOs are flushed before the
 	 * next send
@@ -29,7 +29,8 @@ enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
  * Sends `count` HDQ messages from `out`, each `size` samples long, and stores the measured pin
  * levels in `in`. A late USB packet can lengthen a pause, but never a pulse.
  */
-enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t *out, uint8_t *in,
-				 size_t size, size_t count, struct gauge_error *error);
+enum gauge_io sampler_send_and_capture_waves(struct bit_bang_sampler *sampler, const uint8_t *out,
+					     uint8_t *in, size_t size, size_t count,
+					     struct gauge_error *error);
 
 #endif

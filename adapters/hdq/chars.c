@@ -19,17 +19,17 @@ enum {
 
 static uint8_t encode_host_bit_as_char(const struct hdq_message *message, size_t index)
 {
-	return hdq_host_bit(message, index) ? HOST_ONE : HOST_ZERO;
+	return hdq_get_host_bit(message, index) ? HOST_ONE : HOST_ZERO;
 }
 
-static uint32_t low_bit_count(uint8_t character)
+static uint32_t count_low_bit_times_from_start(uint8_t character)
 {
 	return 1 + (uint32_t)__builtin_ctz(character | 0x100u);
 }
 
 static bool is_single_pulse(uint8_t character)
 {
-	return character == (uint8_t)(0xffu << (low_bit_count(character) - 1));
+	return character == (uint8_t)(0xffu << (count_low_bit_times_from_start(character) - 1));
 }
 
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars)
@@ -61,9 +61,10 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 	count -= nuls;
 	for (size_t i = 0; i < sent && i < count; i++) {
 		exact += chars[i] == encode_host_bit_as_char(message, i);
-		stretched += is_single_pulse(chars[i]) &&
-			     low_bit_count(chars[i]) >
-				     low_bit_count(encode_host_bit_as_char(message, i));
+		stretched +=
+			is_single_pulse(chars[i]) &&
+			count_low_bit_times_from_start(chars[i]) >
+				count_low_bit_times_from_start(encode_host_bit_as_char(message, i));
 	}
 	/*
 	 * If every pulse echoed longer than it was sent, the HDQ line rises too slowly, which
@@ -77,7 +78,7 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 	if (count != sent + 8)
 		return count == sent ? HDQ_NO_REPLY : HDQ_BAD_REPLY;
 	for (size_t i = 0; i < 8; i++) {
-		const uint32_t low = low_bit_count(chars[sent + i]);
+		const uint32_t low = count_low_bit_times_from_start(chars[sent + i]);
 		const bool one = low >= SHORTEST_ONE && low <= LONGEST_ONE;
 
 		if (!is_single_pulse(chars[sent + i]) || (!one && low < SHORTEST_ZERO))
@@ -93,7 +94,8 @@ size_t hdq_chars_to_edge_times(const uint8_t *chars, size_t count, uint64_t star
 {
 	for (size_t i = 0; i < count; i++) {
 		times[2 * i] = start_ns + i * BITS_IN_CHAR * BIT_NS;
-		times[2 * i + 1] = times[2 * i] + (uint64_t)low_bit_count(chars[i]) * BIT_NS;
+		times[2 * i + 1] =
+			times[2 * i] + (uint64_t)count_low_bit_times_from_start(chars[i]) * BIT_NS;
 	}
 	return 2 * count;
 }

@@ -40,7 +40,7 @@ size_t hdq_host_bit_count(const struct hdq_message *message)
 	return message->write ? 16 : 8;
 }
 
-bool hdq_host_bit(const struct hdq_message *message, size_t index)
+bool hdq_get_host_bit(const struct hdq_message *message, size_t index)
 {
 	const uint32_t bits =
 		message->reg | (message->write ? HDQ_WRITE_BIT | (uint32_t)message->value << 8 : 0);
@@ -57,8 +57,8 @@ enum gauge_io hdq_check_register_range(uint8_t reg, size_t count, struct gauge_e
 		       reg + count - 1);
 }
 
-enum gauge_io hdq_outcome_to_io(enum hdq_outcome outcome, const char *name,
-				struct gauge_error *error)
+enum gauge_io hdq_outcome_to_io_result(enum hdq_outcome outcome, const char *name,
+				       struct gauge_error *error)
 {
 	if (outcome == HDQ_OK)
 		return GAUGE_IO_OK;

@@ -27,11 +27,11 @@ enum hdq_outcome {
 };
 
 /*
- * hdq_host_bit_count() returns how many bits the host sends. hdq_host_bit() returns one of those
- * bits, where index 0 is sent first.
+ * hdq_host_bit_count() returns how many bits the host sends. hdq_get_host_bit() returns one of
+ * those bits, where index 0 is sent first.
  */
 size_t hdq_host_bit_count(const struct hdq_message *message);
-bool hdq_host_bit(const struct hdq_message *message, size_t index);
+bool hdq_get_host_bit(const struct hdq_message *message, size_t index);
 
 /*
  * Fails if the transfer reaches a register above 0x7f. Bit 7 of an HDQ command is the write bit, so
@@ -39,7 +39,7 @@ bool hdq_host_bit(const struct hdq_message *message, size_t index);
  */
 enum gauge_io hdq_check_register_range(uint8_t reg, size_t count, struct gauge_error *error);
 /* Converts an outcome to a transfer result, and sets the error unless the outcome is HDQ_OK. */
-enum gauge_io hdq_outcome_to_io(enum hdq_outcome outcome, const char *name,
-				struct gauge_error *error);
+enum gauge_io hdq_outcome_to_io_result(enum hdq_outcome outcome, const char *name,
+				       struct gauge_error *error);
 
 #endif

@@ -42,7 +42,8 @@ struct hdq_serial_bus {
 	size_t edge_count;
 };
 
-static enum gauge_io fail_port_lost(const struct hdq_serial_bus *serial, struct gauge_error *error)
+static enum gauge_io fail_serial_transfer(const struct hdq_serial_bus *serial,
+					  struct gauge_error *error)
 {
 	return node_fail_transfer(serial->settings.name, serial->settings.sysfs_path, error);
 }
@@ -71,12 +72,12 @@ static size_t count_chars_after_break(const struct hdq_serial_bus *serial)
 static bool receive_chars_until_count(struct hdq_serial_bus *serial, size_t wanted,
 				      uint64_t timeout_us)
 {
-	uint64_t now = clock_now(NULL);
+	uint64_t now = clock_monotonic_us(NULL);
 
 	for (const uint64_t deadline = now + timeout_us;
 	     now < deadline && count_chars_after_break(serial) < wanted &&
 	     serial->count < HDQ_MAX_CHARS;
-	     now = clock_now(NULL))
+	     now = clock_monotonic_us(NULL))
 		if (!receive_next_chars(serial, deadline - now))
 			return false;
 	return true;
@@ -89,7 +90,7 @@ static bool send_break_as_nul(struct hdq_serial_bus *serial)
 
 	if (!operations->set_baud(serial->port, NUL_BAUD))
 		return false;
-	serial->edges[0] = clock_now(NULL) * 1000;
+	serial->edges[0] = clock_monotonic_us(NULL) * 1000;
 	serial->edges[1] = serial->edges[0] + NUL_LOW_NS;
 	/*
 	 * Wait for the echo before restoring the baud rate. The echo proves that the NUL has been
@@ -97,7 +98,7 @@ static bool send_break_as_nul(struct hdq_serial_bus *serial)
 	 */
 	if (!operations->send(serial->port, &nul, 1) || !receive_next_chars(serial, ECHO_TIMEOUT))
 		return false;
-	clock_sleep(NULL, NUL_STOP_BITS_US);
+	clock_sleep_us(NULL, NUL_STOP_BITS_US);
 	return operations->set_baud(serial->port, HDQ_BAUD);
 }
 
@@ -105,12 +106,12 @@ static bool send_break_as_signal(struct hdq_serial_bus *serial)
 {
 	if (!serial->operations->set_break(serial->port, true))
 		return false;
-	serial->edges[0] = clock_now(NULL) * 1000;
-	clock_sleep(NULL, BREAK_US);
-	serial->edges[1] = clock_now(NULL) * 1000;
+	serial->edges[0] = clock_monotonic_us(NULL) * 1000;
+	clock_sleep_us(NULL, BREAK_US);
+	serial->edges[1] = clock_monotonic_us(NULL) * 1000;
 	if (!serial->operations->set_break(serial->port, false))
 		return false;
-	clock_sleep(NULL, RECOVERY_US);
+	clock_sleep_us(NULL, RECOVERY_US);
 	return true;
 }
 
@@ -142,7 +143,7 @@ static enum gauge_io send_break(struct hdq_serial_bus *serial, struct gauge_erro
 			       "%s cannot send a break signal; use break=nul",
 			       serial->settings.name);
 	serial->settings.break_method = HDQ_BREAK_NUL;
-	return send_break_as_nul(serial) ? GAUGE_IO_OK : fail_port_lost(serial, error);
+	return send_break_as_nul(serial) ? GAUGE_IO_OK : fail_serial_transfer(serial, error);
 }
 
 /*
@@ -157,7 +158,7 @@ static bool send_chars_and_await_echo(struct hdq_serial_bus *serial, const uint8
 		return serial->operations->send(serial->port, chars, count) &&
 		       receive_chars_until_count(serial, 1, ECHO_TIMEOUT);
 	for (size_t sent = 0; sent < count && count_chars_after_break(serial) == sent; sent++) {
-		clock_sleep(NULL, AFTER_ECHO_US);
+		clock_sleep_us(NULL, AFTER_ECHO_US);
 		if (!serial->operations->send(serial->port, chars + sent, 1) ||
 		    !receive_chars_until_count(serial, sent + 1, ECHO_TIMEOUT))
 			return false;
@@ -169,7 +170,7 @@ static bool send_message_and_receive_reply(struct hdq_serial_bus *serial,
 					   const struct hdq_message *message)
 {
 	const size_t size = hdq_host_bit_count(message);
-	const uint64_t start = clock_now(NULL);
+	const uint64_t start = clock_monotonic_us(NULL);
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
 	hdq_chars_encode(message, chars);
@@ -196,7 +197,7 @@ static enum gauge_io transfer_message(struct hdq_serial_bus *serial, struct hdq_
 	serial->last_message_ok = false;
 	serial->count = serial->edge_count = 0;
 	if (!flushed)
-		return fail_port_lost(serial, error);
+		return fail_serial_transfer(serial, error);
 	/*
 	 * Send a break before every message to restart the gauge's bit count, because a gauge that
 	 * has missed a bit can mistake a read for a write.
@@ -211,7 +212,7 @@ static enum gauge_io transfer_message(struct hdq_serial_bus *serial, struct hdq_
 		serial->settings.break_method != HDQ_BREAK_NUL || serial->count > 0;
 
 	if (break_was_sent && !send_message_and_receive_reply(serial, message))
-		return fail_port_lost(serial, error);
+		return fail_serial_transfer(serial, error);
 
 	enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
 
@@ -222,7 +223,7 @@ static enum gauge_io transfer_message(struct hdq_serial_bus *serial, struct hdq_
 	if (outcome == HDQ_NO_ECHO && serial->operations->line_is_low &&
 	    serial->operations->line_is_low(serial->port))
 		outcome = HDQ_STUCK_LOW;
-	TRY_IO(hdq_outcome_to_io(outcome, serial->settings.name, error));
+	TRY_IO(hdq_outcome_to_io_result(outcome, serial->settings.name, error));
 	serial->last_message_ok = true;
 	return GAUGE_IO_OK;
 }

@@ -50,7 +50,7 @@ static bool is_in_range(struct sample_count_range range, size_t value)
 	return value >= range.min && value <= range.max;
 }
 
-static bool is_line_low_in_sample(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
+static bool is_line_low_in_sample(const struct hdq_pin_masks *pins, uint8_t pin, uint8_t sample)
 {
 	return ((sample ^ pins->inverted) & pin) == 0;
 }
@@ -63,24 +63,24 @@ static bool host_pulls_low_at(const struct hdq_message *message, size_t at)
 	const size_t bit = (at - FIRST_BIT) / HOST_CELL, phase = (at - FIRST_BIT) % HOST_CELL;
 
 	return bit < hdq_host_bit_count(message) &&
-	       phase < (hdq_host_bit(message, bit) ? HOST_ONE : HOST_ZERO);
+	       phase < (hdq_get_host_bit(message, bit) ? HOST_ONE : HOST_ZERO);
 }
 
-uint8_t hdq_wave_idle_sample(const struct hdq_pins *pins)
+uint8_t hdq_wave_idle_sample(const struct hdq_pin_masks *pins)
 {
 	return pins->out & (uint8_t)~pins->inverted;
 }
 
-size_t hdq_wave_size(const struct hdq_message *message)
+size_t hdq_wave_sample_count(const struct hdq_message *message)
 {
 	return message->write ? FIRST_BIT + hdq_host_bit_count(message) * HOST_CELL
 			      : HDQ_LONGEST_WAVE;
 }
 
-void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *message,
+void hdq_wave_encode(const struct hdq_pin_masks *pins, const struct hdq_message *message,
 		     uint8_t *samples)
 {
-	for (size_t i = 0; i < hdq_wave_size(message); i++)
+	for (size_t i = 0; i < hdq_wave_sample_count(message); i++)
 		samples[i] = hdq_wave_idle_sample(pins) ^
 			     (host_pulls_low_at(message, i) ? pins->out : 0);
 }
@@ -96,7 +96,7 @@ static size_t find_level_change(const struct sampled_line_levels *line, size_t f
 	return from;
 }
 
-static enum hdq_outcome check_echo(const struct sampled_line_levels *line)
+static enum hdq_outcome classify_host_echo(const struct sampled_line_levels *line)
 {
 	size_t missed = 0, extra = 0, driven = 0, releases = 0, late_rises = 0;
 
@@ -145,10 +145,10 @@ static enum hdq_outcome decode_reply_byte(const struct sampled_line_levels *line
 	return HDQ_OK;
 }
 
-enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message *message,
+enum hdq_outcome hdq_wave_decode(const struct hdq_pin_masks *pins, struct hdq_message *message,
 				 const uint8_t *samples)
 {
-	struct sampled_line_levels line = { .size = hdq_wave_size(message) - 1,
+	struct sampled_line_levels line = { .size = hdq_wave_sample_count(message) - 1,
 					    .last_fall = FIRST_BIT + (hdq_host_bit_count(message) -
 								      1) * HOST_CELL };
 	bool aligned = true;
@@ -161,7 +161,7 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 			aligned = false;
 	}
 
-	const enum hdq_outcome echo = check_echo(&line);
+	const enum hdq_outcome echo = classify_host_echo(&line);
 
 	/*
 	 * The chip also samples its own output pin. If that pin does not show the message just
@@ -175,8 +175,8 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 	return decode_reply_byte(&line, &message->value);
 }
 
-size_t hdq_wave_to_edge_times(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
-			      uint64_t start_ns, uint64_t *times)
+size_t hdq_wave_to_edge_times(const struct hdq_pin_masks *pins, const uint8_t *samples,
+			      size_t count, uint64_t start_ns, uint64_t *times)
 {
 	size_t edges = 0;
 

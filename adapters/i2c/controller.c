@@ -16,7 +16,7 @@
 
 #define I2C_DEV_MAJOR 89
 
-static bool supports_functions(const struct i2c_controller *controller, unsigned long functions)
+static bool has_i2c_functionality(const struct i2c_controller *controller, unsigned long functions)
 {
 	return (controller->functions & functions) == functions;
 }
@@ -28,9 +28,9 @@ static bool supports_functions(const struct i2c_controller *controller, unsigned
 static size_t max_smbus_transfer_size(const struct i2c_controller *controller, unsigned long block,
 				      unsigned long word)
 {
-	if (supports_functions(controller, block))
+	if (has_i2c_functionality(controller, block))
 		return I2C_SMBUS_BLOCK_MAX;
-	return supports_functions(controller, word) ? 2 : 1;
+	return has_i2c_functionality(controller, word) ? 2 : 1;
 }
 
 static size_t max_smbus_read_size(const struct i2c_controller *controller)
@@ -45,7 +45,7 @@ static void read_bus_name_and_sysfs_path(struct i2c_controller *controller, cons
 
 	if (fstat(controller->fd, &node) == 0 && major(node.st_rdev) == I2C_DEV_MAJOR) {
 		controller->bus_number = minor(node.st_rdev);
-		i2c_sysfs_read(controller->bus_number, &controller->sysfs);
+		i2c_sysfs_read_bus_info(controller->bus_number, &controller->sysfs);
 		i2c_sysfs_format_spec(&controller->sysfs, controller->bus_number, controller->name,
 				      sizeof(controller->name));
 	} else {
@@ -68,20 +68,20 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	const enum gauge_status status = node_open(path, "i2c", &controller->fd, error);
 
 	if (status != GAUGE_OK) {
-		if (error_is(error, GAUGE_ERROR_NO_ADAPTER))
+		if (error_has_code(error, GAUGE_ERROR_NO_ADAPTER))
 			error_append(error, " (I2C buses appear after 'modprobe i2c-dev')");
 		return status;
 	}
 	if (ioctl(controller->fd, I2C_FUNCS, &controller->functions) < 0)
 		return FAIL(error, GAUGE_STATION, "no-adapter",
 			    "%s is not an I2C bus; 'gaugectl adapters' lists those that are", path);
-	if (!supports_functions(controller, I2C_FUNC_I2C) &&
-	    !supports_functions(controller, I2C_FUNC_SMBUS_BYTE_DATA))
+	if (!has_i2c_functionality(controller, I2C_FUNC_I2C) &&
+	    !has_i2c_functionality(controller, I2C_FUNC_SMBUS_BYTE_DATA))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "the controller of %s cannot read and write registers; use another",
 			    path);
 	read_bus_name_and_sysfs_path(controller, path);
-	controller->combined_reads = supports_functions(controller, I2C_FUNC_I2C);
+	controller->combined_reads = has_i2c_functionality(controller, I2C_FUNC_I2C);
 	if (controller->combined_reads) {
 		/*
 		 * Limit transfers on a USB-to-I2C bridge to 32 bytes, because bridges accept at
@@ -108,8 +108,9 @@ void i2c_controller_close(struct i2c_controller *controller)
  * Turns the errno of a failed transfer into an error. Drivers give the same errno for an absent
  * gauge, a busy gauge and an unplugged bridge, so sysfs is asked whether the bus still exists.
  */
-static enum gauge_io fail_with_errno(const struct i2c_controller *controller, uint8_t address,
-				     int cause, struct gauge_error *error)
+static enum gauge_io fail_i2c_transfer_with_errno(const struct i2c_controller *controller,
+						  uint8_t address, int cause,
+						  struct gauge_error *error)
 {
 	const bool vanished =
 		controller->sysfs.path[0] && access(controller->sysfs.path, F_OK) != 0;
@@ -147,7 +148,7 @@ enum gauge_io i2c_controller_select_address(const struct i2c_controller *control
 	if (ioctl(controller->fd, I2C_SLAVE, (unsigned long)address) == 0)
 		return GAUGE_IO_OK;
 	if (errno != EBUSY)
-		return fail_with_errno(controller, address, errno, error);
+		return fail_i2c_transfer_with_errno(controller, address, errno, error);
 	return FAIL_IO(error, GAUGE_IO_LOST, "kernel-driver",
 		       "address 0x%02x on %s is busy: a kernel driver holds it; release it with "
 		       "'echo %u-%04x | sudo tee /sys/bus/i2c/devices/%u-%04x/driver/unbind'",
@@ -181,7 +182,7 @@ static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint
 		int result;
 
 		piece = count - done < limit ? count - done : limit;
-		if (piece == 2 && !supports_functions(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
+		if (piece == 2 && !has_i2c_functionality(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
 			piece = 1;
 		if (piece > 2)
 			result = i2c_smbus_read_i2c_block_data(fd, from, (uint8_t)piece,
@@ -213,7 +214,7 @@ static int smbus_write(const struct i2c_controller *controller, uint8_t reg, con
 		return i2c_smbus_write_byte(fd, reg);
 	if (count == 1)
 		return i2c_smbus_write_byte_data(fd, reg, data[0]);
-	if (count == 2 && supports_functions(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
+	if (count == 2 && has_i2c_functionality(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
 		return i2c_smbus_write_word_data(fd, reg, (uint16_t)(data[0] | data[1] << 8));
 	return i2c_smbus_write_i2c_block_data(fd, reg, (uint8_t)count, data);
 }
@@ -238,11 +239,13 @@ enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t add
 	 * Switch to SMBus reads if a combined read is refused. Revision 1 of the CP2112 offers
 	 * I2C_RDWR, but refuses a write followed by a read.
 	 */
-	if (result == -EOPNOTSUPP && supports_functions(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
+	if (result == -EOPNOTSUPP &&
+	    has_i2c_functionality(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
 		controller->combined_reads = false;
 	if (!controller->combined_reads)
 		result = smbus_read(controller, reg, data, count);
-	return result == 0 ? GAUGE_IO_OK : fail_with_errno(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK
+			   : fail_i2c_transfer_with_errno(controller, address, -result, error);
 }
 
 enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
@@ -254,15 +257,16 @@ enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint
 
 	/* A write that is too long is refused here, because libi2c would silently truncate it. */
 	if (count > controller->max_write)
-		return fail_with_errno(controller, address, EINVAL, error);
+		return fail_i2c_transfer_with_errno(controller, address, EINVAL, error);
 	TRY_IO(i2c_controller_select_address(controller, address, error));
 	if (count > 0)
 		memcpy(bytes + 1, data, count);
 
-	const int result = supports_functions(controller, I2C_FUNC_I2C)
+	const int result = has_i2c_functionality(controller, I2C_FUNC_I2C)
 				   ? send_messages(controller->fd, &message, 1)
 				   : smbus_write(controller, reg, data, count);
 
 	explicit_bzero(bytes, sizeof(bytes));
-	return result == 0 ? GAUGE_IO_OK : fail_with_errno(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK
+			   : fail_i2c_transfer_with_errno(controller, address, -result, error);
 }

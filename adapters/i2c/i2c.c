@@ -11,9 +11,9 @@
 #include "locks.h"
 #include "mux.h"
 
-struct i2c_slot {
+struct i2c_bus_context {
 	struct i2c_controller controller;
-	struct i2c_mux mux; /* mux.controller is NULL if there is no mux */
+	struct i2c_mux_channel mux; /* mux.controller is NULL if there is no mux */
 	char name[NODE_NAME_SIZE];
 	/*
 	 * The name in the form "i2c:N". Release 1.0.0 used this form for a bus on a USB bridge, so
@@ -22,41 +22,43 @@ struct i2c_slot {
 	char name_by_number[32];
 };
 
-static enum gauge_io slot_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
-			       size_t count, struct gauge_error *error)
+static enum gauge_io read_through_optional_mux(void *context, uint8_t address, uint8_t reg,
+					       uint8_t *data, size_t count,
+					       struct gauge_error *error)
 {
-	struct i2c_slot *slot = context;
+	struct i2c_bus_context *slot = context;
 
 	if (slot->mux.controller)
-		TRY_IO(i2c_mux_connect(&slot->mux, address, error));
+		TRY_IO(i2c_mux_lock_bus_and_connect(&slot->mux, address, error));
 
 	const enum gauge_io io =
 		i2c_controller_read(&slot->controller, address, reg, data, count, error);
 
 	if (slot->mux.controller)
-		i2c_mux_disconnect(&slot->mux);
+		i2c_mux_disconnect_and_unlock_bus(&slot->mux);
 	return io;
 }
 
-static enum gauge_io slot_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
-				size_t count, struct gauge_error *error)
+static enum gauge_io write_through_optional_mux(void *context, uint8_t address, uint8_t reg,
+						const uint8_t *data, size_t count,
+						struct gauge_error *error)
 {
-	struct i2c_slot *slot = context;
+	struct i2c_bus_context *slot = context;
 
 	if (slot->mux.controller)
-		TRY_IO(i2c_mux_connect(&slot->mux, address, error));
+		TRY_IO(i2c_mux_lock_bus_and_connect(&slot->mux, address, error));
 
 	const enum gauge_io io =
 		i2c_controller_write(&slot->controller, address, reg, data, count, error);
 
 	if (slot->mux.controller)
-		i2c_mux_disconnect(&slot->mux);
+		i2c_mux_disconnect_and_unlock_bus(&slot->mux);
 	return io;
 }
 
-static void slot_close(void *context)
+static void close_i2c_bus(void *context)
 {
-	struct i2c_slot *slot = context;
+	struct i2c_bus_context *slot = context;
 
 	i2c_controller_close(&slot->controller);
 	free(slot);
@@ -85,8 +87,9 @@ static enum gauge_status find_device_node(const char *target, char path[PATH_MAX
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_adapter_spec *spec,
-				   struct gauge_error *error)
+static enum gauge_status open_controller_and_mux(struct i2c_bus_context *slot,
+						 const struct parsed_adapter_spec *spec,
+						 struct gauge_error *error)
 {
 	/*
 	 * The gauge's I2C addresses in normal mode and in ROM mode. Opening fails if a kernel
@@ -94,7 +97,7 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_ad
 	 * gauge stuck in ROM mode.
 	 */
 	static const uint8_t gauge_addresses[] = { 0x55, 0x0b };
-	const char *mux = spec_value(spec, "mux");
+	const char *mux = spec_get_setting_value(spec, "mux");
 	size_t allows_pc_smbus = 0;
 	char path[PATH_MAX], setting[16] = "";
 
@@ -102,7 +105,7 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_ad
 			      &allows_pc_smbus, error));
 	TRY(find_device_node(spec->target, path, error));
 	if (mux) {
-		TRY(i2c_mux_parse(mux, &slot->mux, error));
+		TRY(i2c_mux_parse_address_and_channel(mux, &slot->mux, error));
 		slot->mux.controller = &slot->controller;
 	}
 	TRY(i2c_controller_open(&slot->controller, path, error));
@@ -129,8 +132,8 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_ad
 				   mux ? 1 : I2C_SLOTS))
 		return node_fail_busy(slot->name, error);
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
-		TRY(io_to_open_status(i2c_controller_select_address(&slot->controller,
-								    gauge_addresses[i], error)));
+		TRY(io_result_to_gauge_status(i2c_controller_select_address(
+			&slot->controller, gauge_addresses[i], error)));
 	return mux ? i2c_mux_probe_and_switch_off(&slot->mux, error) : GAUGE_OK;
 }
 
@@ -143,16 +146,16 @@ static enum gauge_status i2c_open(const struct parsed_adapter_spec *spec, struct
 	if (max == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "i2c: max must be at least 1");
 
-	struct i2c_slot *slot = calloc(1, sizeof(*slot));
+	struct i2c_bus_context *slot = calloc(1, sizeof(*slot));
 
 	if (!slot)
 		return FAIL_NO_MEMORY(error);
 	slot->controller.fd = -1;
 
-	const enum gauge_status status = open_slot(slot, spec, error);
+	const enum gauge_status status = open_controller_and_mux(slot, spec, error);
 
 	if (status != GAUGE_OK) {
-		slot_close(slot);
+		close_i2c_bus(slot);
 		return status;
 	}
 	bus->context = slot;
@@ -161,9 +164,9 @@ static enum gauge_status i2c_open(const struct parsed_adapter_spec *spec, struct
 	bus->wire = GAUGE_WIRE_I2C;
 	bus->max_read = slot->controller.max_read < max ? slot->controller.max_read : max;
 	bus->max_write = slot->controller.max_write < max ? slot->controller.max_write : max;
-	bus->read = slot_read;
-	bus->write = slot_write;
-	bus->close = slot_close;
+	bus->read = read_through_optional_mux;
+	bus->write = write_through_optional_mux;
+	bus->close = close_i2c_bus;
 	return GAUGE_OK;
 }
 
@@ -175,7 +178,7 @@ static void append_bus_to_list(const char *entry, void *list)
 
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
 		return;
-	i2c_sysfs_read(number, &sysfs);
+	i2c_sysfs_read_bus_info(number, &sysfs);
 	i2c_sysfs_format_spec(&sysfs, number, spec, sizeof(spec));
 	node_read_sysfs_attribute(sysfs.path, "name", name, sizeof(name));
 	if (sysfs.port[0])
@@ -193,7 +196,7 @@ static void i2c_list_buses(cJSON *list)
 	node_visit_folder_entries(I2C_CLASS_FOLDER, append_bus_to_list, list);
 }
 
-const struct adapter i2c_adapter = {
+const struct adapter_driver i2c_adapter = {
 	.keys = (const char *const[]){ "mux", "max", "pc_smbus", NULL },
 	.open = i2c_open,
 	.list = i2c_list_buses,

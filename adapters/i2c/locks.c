@@ -15,14 +15,14 @@
 #define SHORTEST_PAUSE_US 100u
 #define LONGEST_PAUSE_US 1600u
 
-static bool set_lock(int fd, short type, uint32_t first, uint32_t count)
+static bool set_byte_range_lock(int fd, short type, uint32_t first, uint32_t count)
 {
 	struct flock lock = { .l_type = type, .l_start = first, .l_len = count };
 
 	return fcntl(fd, F_OFD_SETLK, &lock) == 0;
 }
 
-static bool is_locked(int fd, uint32_t first, uint32_t count)
+static bool is_byte_range_locked_by_others(int fd, uint32_t first, uint32_t count)
 {
 	struct flock lock = { .l_type = F_WRLCK, .l_start = first, .l_len = count };
 
@@ -31,7 +31,7 @@ static bool is_locked(int fd, uint32_t first, uint32_t count)
 
 bool i2c_lock_mux_channels(int fd, uint32_t first, uint32_t count)
 {
-	return set_lock(fd, F_WRLCK, first, count);
+	return set_byte_range_lock(fd, F_WRLCK, first, count);
 }
 
 uint64_t i2c_get_locked_mux_channels(int fd)
@@ -39,10 +39,10 @@ uint64_t i2c_get_locked_mux_channels(int fd)
 	uint64_t slots = 0;
 
 	for (uint32_t first = 0; first < I2C_SLOTS; first += I2C_CHANNELS) {
-		if (!is_locked(fd, first, I2C_CHANNELS))
+		if (!is_byte_range_locked_by_others(fd, first, I2C_CHANNELS))
 			continue;
 		for (uint32_t slot = first; slot < first + I2C_CHANNELS; slot++)
-			slots |= (uint64_t)is_locked(fd, slot, 1) << slot;
+			slots |= (uint64_t)is_byte_range_locked_by_others(fd, slot, 1) << slot;
 	}
 	return slots;
 }
@@ -56,9 +56,9 @@ bool i2c_lock_bus(int fd)
 	uint64_t pause = SHORTEST_PAUSE_US;
 
 	for (uint64_t waited = 0; waited < BUS_LOCK_TIMEOUT; waited += pause) {
-		if (set_lock(fd, F_WRLCK, BUS_LOCK_BYTE, 1))
+		if (set_byte_range_lock(fd, F_WRLCK, BUS_LOCK_BYTE, 1))
 			return true;
-		clock_sleep(NULL, pause);
+		clock_sleep_us(NULL, pause);
 		if (pause < LONGEST_PAUSE_US)
 			pause *= 2;
 	}
@@ -67,5 +67,5 @@ bool i2c_lock_bus(int fd)
 
 void i2c_unlock_bus(int fd)
 {
-	set_lock(fd, F_UNLCK, BUS_LOCK_BYTE, 1);
+	set_byte_range_lock(fd, F_UNLCK, BUS_LOCK_BYTE, 1);
 }

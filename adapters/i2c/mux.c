@@ -12,7 +12,8 @@
 #define BUS_FREE_US 66
 #define SWITCH_OFF_TRIES 3
 
-enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error)
+enum gauge_status i2c_mux_parse_address_and_channel(const char *text, struct i2c_mux_channel *mux,
+						    struct gauge_error *error)
 {
 	char copy[16], *channel_text = copy;
 	uint32_t address, channel;
@@ -31,12 +32,13 @@ enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct ga
 	return GAUGE_OK;
 }
 
-uint32_t i2c_mux_slot_number(const struct i2c_mux *mux)
+uint32_t i2c_mux_slot_number(const struct i2c_mux_channel *mux)
 {
 	return (mux->address - I2C_FIRST_MUX) * I2C_CHANNELS + mux->channel;
 }
 
-static enum gauge_io lock_bus(const struct i2c_mux *mux, struct gauge_error *error)
+static enum gauge_io lock_bus_or_fail_busy(const struct i2c_mux_channel *mux,
+					   struct gauge_error *error)
 {
 	if (i2c_lock_bus(mux->controller->fd))
 		return GAUGE_IO_OK;
@@ -46,8 +48,8 @@ static enum gauge_io lock_bus(const struct i2c_mux *mux, struct gauge_error *err
 		       mux->controller->name);
 }
 
-static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
-				  struct gauge_error *error)
+static enum gauge_io write_mux_channel_mask(const struct i2c_mux_channel *mux, uint8_t channels,
+					    struct gauge_error *error)
 {
 	const enum gauge_io io =
 		i2c_controller_write(mux->controller, mux->address, channels, NULL, 0, error);
@@ -64,7 +66,7 @@ static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
  * Switches off every mux that has one of its 8 channel bits set in `slots`. Failures are ignored,
  * because check_no_crosstalk() runs before each transfer and detects a channel that stayed on.
  */
-static void switch_muxes_off(const struct i2c_mux *mux, uint64_t slots)
+static void switch_muxes_off(const struct i2c_mux_channel *mux, uint64_t slots)
 {
 	struct gauge_error ignored;
 
@@ -75,12 +77,13 @@ static void switch_muxes_off(const struct i2c_mux *mux, uint64_t slots)
 				break;
 }
 
-static uint64_t own_slot_bit(const struct i2c_mux *mux)
+static uint64_t own_slot_bit(const struct i2c_mux_channel *mux)
 {
 	return (uint64_t)1 << i2c_mux_slot_number(mux);
 }
 
-enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge_error *error)
+enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux_channel *mux,
+					       struct gauge_error *error)
 {
 	if (i2c_controller_select_address(mux->controller, mux->address, error) != GAUGE_IO_OK) {
 		error_append(
@@ -88,22 +91,22 @@ enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge
 			", or drop mux= and name the bus that the driver made for the channel");
 		return GAUGE_STATION;
 	}
-	TRY(io_to_open_status(lock_bus(mux, error)));
+	TRY(io_result_to_gauge_status(lock_bus_or_fail_busy(mux, error)));
 
 	enum gauge_io io = GAUGE_IO_RETRY;
 
 	for (int i = 0; io == GAUGE_IO_RETRY && i < SWITCH_OFF_TRIES; i++)
-		io = set_channels(mux, 0, error);
+		io = write_mux_channel_mask(mux, 0, error);
 	mux->other_slots = i2c_get_locked_mux_channels(mux->controller->fd);
 	i2c_unlock_bus(mux->controller->fd);
-	return io_to_open_status(io);
+	return io_result_to_gauge_status(io);
 }
 
 /*
  * Fails if a device answers at `address` while this gauge's mux channel is off. Such a device would
  * also receive the writes meant for this gauge.
  */
-static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t address,
+static enum gauge_io check_no_crosstalk(const struct i2c_mux_channel *mux, uint8_t address,
 					struct gauge_error *error)
 {
 	uint8_t byte;
@@ -121,9 +124,10 @@ static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t addre
 		       address, mux->controller->name, mux->address);
 }
 
-enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge_error *error)
+enum gauge_io i2c_mux_lock_bus_and_connect(struct i2c_mux_channel *mux, uint8_t address,
+					   struct gauge_error *error)
 {
-	TRY_IO(lock_bus(mux, error));
+	TRY_IO(lock_bus_or_fail_busy(mux, error));
 
 	/*
 	 * A process that was killed loses its lock, but may leave its mux channel on. So switch off
@@ -137,21 +141,21 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 	enum gauge_io io = check_no_crosstalk(mux, address, error);
 
 	if (io == GAUGE_IO_OK)
-		io = set_channels(mux, (uint8_t)(1u << mux->channel), error);
+		io = write_mux_channel_mask(mux, (uint8_t)(1u << mux->channel), error);
 	if (io == GAUGE_IO_OK)
-		clock_sleep(NULL, BUS_FREE_US);
+		clock_sleep_us(NULL, BUS_FREE_US);
 	else
-		i2c_mux_disconnect(mux);
+		i2c_mux_disconnect_and_unlock_bus(mux);
 	return io;
 }
 
-void i2c_mux_disconnect(const struct i2c_mux *mux)
+void i2c_mux_disconnect_and_unlock_bus(const struct i2c_mux_channel *mux)
 {
 	/*
 	 * Wait for the gauge's bus-free time first, because the gauge also sees the write that
 	 * switches the mux off.
 	 */
-	clock_sleep(NULL, BUS_FREE_US);
+	clock_sleep_us(NULL, BUS_FREE_US);
 	switch_muxes_off(mux, own_slot_bit(mux));
 	i2c_unlock_bus(mux->controller->fd);
 }

@@ -8,7 +8,7 @@
 
 #include "controller.h"
 
-struct i2c_mux {
+struct i2c_mux_channel {
 	struct i2c_controller *controller;
 	uint8_t address, channel;
 	/*
@@ -19,16 +19,19 @@ struct i2c_mux {
 };
 
 /* Parses the value of mux=, which is ADDRESS.CHANNEL, such as 0x70.3. */
-enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error);
-uint32_t i2c_mux_slot_number(const struct i2c_mux *mux);
+enum gauge_status i2c_mux_parse_address_and_channel(const char *text, struct i2c_mux_channel *mux,
+						    struct gauge_error *error);
+uint32_t i2c_mux_slot_number(const struct i2c_mux_channel *mux);
 /* Checks that the mux answers, and switches all its channels off. */
-enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge_error *error);
+enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux_channel *mux,
+					       struct gauge_error *error);
 
 /*
  * Locks the bus and switches this channel on. After GAUGE_IO_OK, this channel's gauge is the only
- * device at `address` until i2c_mux_disconnect().
+ * device at `address` until i2c_mux_disconnect_and_unlock_bus().
  */
-enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge_error *error);
-void i2c_mux_disconnect(const struct i2c_mux *mux);
+enum gauge_io i2c_mux_lock_bus_and_connect(struct i2c_mux_channel *mux, uint8_t address,
+					   struct gauge_error *error);
+void i2c_mux_disconnect_and_unlock_bus(const struct i2c_mux_channel *mux);
 
 #endif

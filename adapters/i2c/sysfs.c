@@ -14,7 +14,7 @@
  * Appends "@ADDRESS.CHANNEL" to sysfs->port if the bus is a channel of a mux that the kernel
  * drives. The folder of such a bus has a "mux_device" link that ends with BUS-ADDRESS.
  */
-static void append_mux_channel(const char *folder, struct i2c_sysfs_bus_info *sysfs)
+static void append_mux_channel_to_port_name(const char *folder, struct i2c_sysfs_bus_info *sysfs)
 {
 	const size_t used = strlen(sysfs->port);
 	char link[PATH_MAX + 16], mux[PATH_MAX], name[128];
@@ -34,7 +34,7 @@ static void append_mux_channel(const char *folder, struct i2c_sysfs_bus_info *sy
  * Fills in `sysfs` from the folders in the bus's path. The path has the form
  * .../usb1/1-4/1-4:1.0/i2c-7/i2c-dev/i2c-7, with one more i2c-N folder for each mux.
  */
-void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs)
+void i2c_sysfs_read_bus_info(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs)
 {
 	char folder[PATH_MAX];
 
@@ -56,25 +56,25 @@ void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs)
 				node_read_sysfs_attribute(folder, "name", sysfs->controller,
 							  sizeof(sysfs->controller));
 			else if (sysfs->port[0])
-				append_mux_channel(folder, sysfs);
+				append_mux_channel_to_port_name(folder, sysfs);
 		}
 	}
 }
 
-struct port_search {
+struct bus_search_by_usb_port {
 	const char *port;
 	uint32_t bus_number, matches;
 };
 
-static void count_bus_if_port_matches(const char *entry, void *context)
+static void record_bus_if_port_matches(const char *entry, void *context)
 {
-	struct port_search *port_search = context;
+	struct bus_search_by_usb_port *port_search = context;
 	struct i2c_sysfs_bus_info sysfs;
 	uint32_t number;
 
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
 		return;
-	i2c_sysfs_read(number, &sysfs);
+	i2c_sysfs_read_bus_info(number, &sysfs);
 	if (strcmp(sysfs.port, port_search->port) == 0) {
 		port_search->bus_number = number;
 		port_search->matches++;
@@ -83,9 +83,9 @@ static void count_bus_if_port_matches(const char *entry, void *context)
 
 bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number)
 {
-	struct port_search port_search = { .port = port };
+	struct bus_search_by_usb_port port_search = { .port = port };
 
-	node_visit_folder_entries(I2C_CLASS_FOLDER, count_bus_if_port_matches, &port_search);
+	node_visit_folder_entries(I2C_CLASS_FOLDER, record_bus_if_port_matches, &port_search);
 	*bus_number = port_search.bus_number;
 	return port_search.matches == 1;
 }

@@ -21,7 +21,7 @@ struct i2c_sysfs_bus_info {
 	char port[96];
 };
 
-void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs);
+void i2c_sysfs_read_bus_info(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs);
 /* Finds the number of the bus at a USB port. False if there is none, or more than one. */
 bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number);
 /*

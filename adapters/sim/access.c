@@ -11,7 +11,7 @@
 #define LAST_WORD_DURING_LOCK 0x001a
 
 /* Makes the gauge ignore keys until `time`. A lock-out that already ends later is kept. */
-static void lock_keys_until(struct sim_pack *pack, int64_t time)
+static void extend_key_lockout_until(struct sim_pack *pack, int64_t time)
 {
 	if (time > pack->state.keys_locked_until)
 		pack->state.keys_locked_until = time;
@@ -25,7 +25,7 @@ static void lock_keys_until(struct sim_pack *pack, int64_t time)
  */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const struct part_traits *traits = &pack->part->traits;
 	const bool sealed = state->access == SIM_SEALED;
 	const uint8_t *key = sim_keys_in_use(pack) + (sealed ? 0 : ACCESS_KEY_SIZE);
@@ -36,14 +36,14 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 		const int64_t lock = traits->unseal_delay_ms * SIM_MS;
 
 		if (word > LAST_WORD_DURING_LOCK)
-			lock_keys_until(pack, state->now + (lock > 0 ? lock : QUIRK_LOCK));
+			extend_key_lockout_until(pack, state->now + (lock > 0 ? lock : QUIRK_LOCK));
 		return false;
 	}
 	if (sim_read_big_endian(key + 2, 2) != state->last_word ||
 	    sim_read_big_endian(key, 2) != word) {
 		if (sim_has_quirk(pack, QUIRK_KEY_LOCKOUT) && state->last_word >= FIRST_KEY_WORD &&
 		    word >= FIRST_KEY_WORD)
-			lock_keys_until(pack, state->now + QUIRK_LOCK);
+			extend_key_lockout_until(pack, state->now + QUIRK_LOCK);
 		return false;
 	}
 	state->access = sealed && traits->has_full_access ? SIM_UNSEALED : SIM_FULL_ACCESS;
@@ -58,7 +58,7 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
  */
 void sim_access_seal_persistently(struct sim_pack *pack)
 {
-	const struct sim_config_bit *reseal = &pack->bits[BIT_RESEAL];
+	const struct sim_config_bit_location *reseal = &pack->bits[BIT_RESEAL];
 
 	pack->state.access = SIM_SEALED;
 	if (reseal->parameter)
@@ -75,7 +75,7 @@ void sim_access_seal_and_start_lockout(struct sim_pack *pack, int64_t lock_start
 
 	sim_access_seal_persistently(pack);
 	if (lock > 0)
-		lock_keys_until(pack, lock_starts_at + lock);
+		extend_key_lockout_until(pack, lock_starts_at + lock);
 	pack->last_work_at = pack->state.now;
 	sim_blocks_deselect(pack);
 }

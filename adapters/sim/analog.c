@@ -15,8 +15,9 @@
 #define INTERNAL_DIVISION 5
 #define HIGHEST_CELL_MV 6000
 #define OFFSET_STEPS 16 /* CC Offset and Board Offset are stored in 1/16 of an ADC count */
-#define NOISE_STEP 0.6  /* the peak noise for each level of the noise setting, in mA, mV or 0.1 K  \
-			 */
+#define NOISE_STEP                                                                                 \
+	0.6 /* the peak noise for each level of the noise setting, in mA, mV or 0.1 K              \
+	     */
 
 static double clamp(double value, double min, double max)
 {
@@ -24,7 +25,7 @@ static double clamp(double value, double min, double max)
 }
 
 /* Returns the CC Gain that matches the nominal value of the board's sense resistor. */
-static double nominal_gain(const struct sim_pack *pack)
+static double nominal_cc_gain(const struct sim_pack *pack)
 {
 	const struct part_parameter *gain = sim_find_parameter(pack, "cc_gain");
 	const int64_t microohms = pack->state.board.sense_microohms;
@@ -40,7 +41,8 @@ struct sim_ideal_calibration sim_analog_ideal_calibration(const struct sim_pack 
 	uint64_t random = (uint64_t)pack->state.seed;
 	struct sim_ideal_calibration truth;
 
-	truth.gain = nominal_gain(pack) / (1 + 0.05 * size * sim_random_signed_fraction(&random));
+	truth.gain =
+		nominal_cc_gain(pack) / (1 + 0.05 * size * sim_random_signed_fraction(&random));
 	truth.cc_offset = sim_get_default_value(pack, "cc_offset", 0) +
 			  24 * size * sim_random_signed_fraction(&random);
 	truth.board_offset = sim_get_default_value(pack, "board_offset", 0) +
@@ -67,7 +69,7 @@ struct sim_ideal_calibration sim_analog_ideal_calibration(const struct sim_pack 
 bool sim_uses_thermistor(const struct sim_pack *pack)
 {
 	return sim_find_parameter(pack, "ext_temp_offset") &&
-	       (!pack->bits[BIT_TEMPS].parameter || sim_bit_is_set(pack, BIT_TEMPS));
+	       (!pack->bits[BIT_TEMPS].parameter || sim_config_bit_is_set(pack, BIT_TEMPS));
 }
 
 /*
@@ -76,12 +78,13 @@ bool sim_uses_thermistor(const struct sim_pack *pack)
  */
 bool sim_uses_host_temperature(const struct sim_pack *pack)
 {
-	if (sim_bit_is_set(pack, BIT_WRTEMP))
+	if (sim_config_bit_is_set(pack, BIT_WRTEMP))
 		return true;
-	if (!sim_bit_is_set(pack, BIT_TEMPS) || sim_find_parameter(pack, "ext_temp_offset"))
+	if (!sim_config_bit_is_set(pack, BIT_TEMPS) || sim_find_parameter(pack, "ext_temp_offset"))
 		return false;
 
-	const struct part_command *temperature = sim_command_at(pack, pack->core.temperature);
+	const struct part_command *temperature =
+		sim_find_command_at_register(pack, pack->core.temperature);
 
 	return temperature && temperature->writable;
 }
@@ -91,9 +94,9 @@ bool sim_uses_host_temperature(const struct sim_pack *pack)
  * second, so the first conversion after a change of current gives the mean of the old and new
  * currents.
  */
-static double average_milliamps(const struct sim_pack *pack, int64_t number)
+static double mean_milliamps_since_last_sample(const struct sim_pack *pack, int64_t number)
 {
-	const double now = (double)sim_get_terminal_values(pack).microamps / 1000;
+	const double now = (double)sim_get_inputs_at_terminals(pack).microamps / 1000;
 
 	if (number != pack->sample.number + 1)
 		return now;
@@ -102,15 +105,15 @@ static double average_milliamps(const struct sim_pack *pack, int64_t number)
 
 static void measure_raw_sample(struct sim_pack *pack)
 {
-	const struct sim_physical_inputs applied = sim_get_terminal_values(pack);
+	const struct sim_physical_inputs applied = sim_get_inputs_at_terminals(pack);
 	const struct sim_ideal_calibration truth = sim_analog_ideal_calibration(pack);
 	const int64_t number = pack->state.now / SIM_SECOND;
 	const uint32_t level = pack->variations.noise;
 	const double noise = NOISE_STEP * (level == SIM_UNSET ? pack->state.seed >= 0 : level);
 	const double kelvin = (double)applied.millicelsius / 100 + ZERO_CELSIUS_DK;
 	uint64_t random = (uint64_t)pack->state.seed << 32 ^ (uint64_t)number;
-	const double milliamps =
-		average_milliamps(pack, number) + noise * sim_random_signed_fraction(&random);
+	const double milliamps = mean_milliamps_since_last_sample(pack, number) +
+				 noise * sim_random_signed_fraction(&random);
 	struct sim_measurement *sample = &pack->sample;
 
 	sample->counts = clamp(-milliamps / truth.gain +
@@ -147,7 +150,7 @@ static int32_t calibrated_voltage(const struct sim_pack *pack)
 		return clamp_and_round(millivolts + sim_get_stored_value(pack, "pack_v_offset", 0),
 				       0, HIGHEST_CELL_MV);
 	if (pack->bits[BIT_VOLTSEL].parameter) {
-		if (sim_bit_is_set(pack, BIT_VOLTSEL))
+		if (sim_config_bit_is_set(pack, BIT_VOLTSEL))
 			millivolts *= INTERNAL_DIVISION;
 		if (has_external_divider)
 			millivolts /= INTERNAL_DIVISION;
@@ -193,7 +196,7 @@ void sim_analog_update_readings(struct sim_pack *pack)
 		sample->temperature = written != 0 ? written : HOST_DEFAULT_DK;
 	}
 	sample->at_rate = (int16_t)sim_get_host_written_word(pack, "at_rate");
-	sim_flags_update_low_charge(pack);
+	sim_flags_update_soc1_and_socf(pack);
 }
 
 bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack)
@@ -209,7 +212,7 @@ bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack)
  */
 void sim_analog_finish_offset_job_if_due(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	if (state->offset_job == OFFSET_IDLE)
 		return;
@@ -218,7 +221,8 @@ void sim_analog_finish_offset_job_if_due(struct sim_pack *pack)
 		return;
 
 	const struct sim_ideal_calibration truth = sim_analog_ideal_calibration(pack);
-	const double counts = -(double)sim_get_terminal_values(pack).microamps / 1000 / truth.gain;
+	const double counts =
+		-(double)sim_get_inputs_at_terminals(pack).microamps / 1000 / truth.gain;
 	int32_t result = clamp_and_round(truth.cc_offset, INT16_MIN, UINT16_MAX);
 
 	state->cc_offset = (uint16_t)result;

@@ -119,7 +119,8 @@ static bool invent_layout(const struct sim_pack *pack, struct flash_array_layout
 
 		if (size > 0) {
 			const bool is_info = id == pack->part->traits.info_subclass;
-			const uint8_t shown_as = is_info ? sim_info_subclass(pack) : id;
+			const uint8_t shown_as =
+				is_info ? sim_manufacturer_info_subclass_id(pack) : id;
 
 			layout->regions[layout->count++] =
 				(struct part_subclass_region){ shown_as, (uint16_t)address, size };
@@ -183,8 +184,8 @@ static bool array_uses_expected_layout(const struct sim_pack *pack,
 }
 
 /* Returns the subclass region that contains this data flash address, or NULL. */
-static const struct part_subclass_region *region_at(const struct flash_array_layout *layout,
-						    size_t address)
+static const struct part_subclass_region *
+find_region_at_address(const struct flash_array_layout *layout, size_t address)
 {
 	for (size_t i = 0; i < layout->count; i++) {
 		const struct part_subclass_region *region = &layout->regions[i];
@@ -199,13 +200,14 @@ static const struct part_subclass_region *region_at(const struct flash_array_lay
  * Adds up a range of data flash bytes. Bytes that belong to a subclass are read from
  * pack->subclasses, because pack->array is up to date only in ROM mode.
  */
-static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct flash_array_layout *layout,
-			     size_t start, size_t count)
+static uint32_t sum_live_data_flash_bytes(const struct sim_pack *pack,
+					  const struct flash_array_layout *layout, size_t start,
+					  size_t count)
 {
 	uint32_t sum = 0;
 
 	for (size_t address = start; address < start + count; address++) {
-		const struct part_subclass_region *region = region_at(layout, address);
+		const struct part_subclass_region *region = find_region_at_address(layout, address);
 
 		if (region)
 			sum += pack->subclasses[region->subclass].data[address - region->address];
@@ -215,15 +217,15 @@ static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct flash_arr
 	return sum;
 }
 
-bool sim_chemistry_real_firmware_checksum(const struct sim_pack *pack, uint16_t *checksum)
+bool sim_chemistry_compute_real_checksum(const struct sim_pack *pack, uint16_t *checksum)
 {
-	const struct sim_hidden_addresses at = sim_get_hidden_addresses(pack);
+	const struct sim_hidden_flash_addresses at = sim_get_hidden_addresses(pack);
 	struct flash_array_layout layout;
 
 	if (at.chem_id == 0 || !array_uses_expected_layout(pack, &layout) || layout.is_own)
 		return false;
-	*checksum = (sum_of_bytes(pack, &layout, at.chem_id, SUMMED_CHEMISTRY_SIZE) +
-		     sum_of_bytes(pack, &layout, at.flat_band, FLAT_BAND_SIZE)) &
+	*checksum = (sum_live_data_flash_bytes(pack, &layout, at.chem_id, SUMMED_CHEMISTRY_SIZE) +
+		     sum_live_data_flash_bytes(pack, &layout, at.flat_band, FLAT_BAND_SIZE)) &
 		    0x7fff;
 	if (*checksum != sim_read_big_endian(pack->array + at.chem_checksum, 2))
 		*checksum |= 0x8000;
@@ -235,7 +237,7 @@ static void store_real_chemistry_checksum(struct sim_pack *pack)
 	uint8_t *stored = pack->array + sim_get_hidden_addresses(pack).chem_checksum;
 	uint16_t checksum;
 
-	if (!sim_chemistry_real_firmware_checksum(pack, &checksum))
+	if (!sim_chemistry_compute_real_checksum(pack, &checksum))
 		return;
 	stored[0] = (checksum >> 8) & 0x7f;
 	stored[1] = (uint8_t)checksum;
@@ -251,7 +253,8 @@ void sim_array_store_firmware_sum(struct sim_pack *pack)
 		return;
 	put_big_endian(sum, (uint32_t)pack->state.runnable_sum);
 	for (size_t i = 0; i < sizeof(sum); i++) {
-		const struct part_subclass_region *region = region_at(&layout, address + i);
+		const struct part_subclass_region *region =
+			find_region_at_address(&layout, address + i);
 
 		if (region)
 			pack->subclasses[region->subclass].data[address + i - region->address] =
@@ -303,7 +306,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct flash_array_la
 	       sizeof(struct pack_keys));
 }
 
-static void copy_page_to_copy_buffer(struct sim_pack *pack, size_t address)
+static void back_up_page_and_count_copy(struct sim_pack *pack, size_t address)
 {
 	const uint32_t count = sim_read_big_endian(pack->array + COPY_COUNTER, 4) + 1;
 
@@ -336,7 +339,7 @@ void sim_copy_subclasses_to_array(struct sim_pack *pack)
 		}
 	}
 	if (changed_at < COPY_BUFFER && pack->part->traits.storage == STORAGE_FLASH)
-		copy_page_to_copy_buffer(pack, changed_at);
+		back_up_page_and_count_copy(pack, changed_at);
 }
 
 /*
@@ -387,7 +390,7 @@ void sim_array_change_hidden_bytes(struct sim_pack *pack)
 
 	sim_copy_subclasses_to_array(pack);
 	load_or_invent_layout(pack, &layout);
-	while (address < COPY_BUFFER && region_at(&layout, address))
+	while (address < COPY_BUFFER && find_region_at_address(&layout, address))
 		address++;
 	pack->array[address]++;
 	pack->array[COPY_BUFFER + 1]++;
@@ -434,7 +437,7 @@ void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id)
 	sim_store_value(pack, "chem_id_1", chem_id);
 }
 
-bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
+bool sim_chemistry_write_dummy_tables(struct sim_pack *pack, uint16_t chem_id)
 {
 	struct flash_array_layout layout;
 

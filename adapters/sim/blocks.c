@@ -50,7 +50,7 @@ static struct block_location selected_block_location(const struct sim_pack *pack
 	if (!is_in_data_flash_mode(pack)) {
 		if (block == 0 || block > traits->info_blocks)
 			return (struct block_location){ 0 };
-		window = (struct block_location){ sim_info_subclass(pack),
+		window = (struct block_location){ sim_manufacturer_info_subclass_id(pack),
 						  (block - 1) * SIM_BLOCK_SIZE, 0 };
 	}
 
@@ -66,7 +66,8 @@ static struct block_location selected_block_location(const struct sim_pack *pack
 	return window;
 }
 
-static bool hides_access_keys(const struct sim_pack *pack, struct block_location window)
+static bool are_access_keys_hidden_in_block(const struct sim_pack *pack,
+					    struct block_location window)
 {
 	return window.subclass == pack->part->traits.key_subclass && window.offset == 0 &&
 	       pack->state.access != SIM_FULL_ACCESS;
@@ -79,7 +80,7 @@ static void load_selected_block(struct sim_pack *pack)
 
 	memset(data, 0, SIM_BLOCK_SIZE);
 	memcpy(data, pack->subclasses[window.subclass].data + window.offset, window.size);
-	if (hides_access_keys(pack, window))
+	if (are_access_keys_hidden_in_block(pack, window))
 		memset(data, 0, ACCESS_KEYS_SIZE);
 	pack->state.registers[REG_CHECKSUM] = complement_of_sum(data, SIM_BLOCK_SIZE);
 	memcpy(pack->loaded, data, SIM_BLOCK_SIZE);
@@ -128,11 +129,11 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 	if (reg == REG_CHECKSUM || is_in_authentication_mode(pack))
 		return false;
 	if (reg == REG_DATA)
-		pack->shifted = sim_fault_triggers_on_event(pack->faults, FAULT_SHIFT) || early;
+		pack->shifted = sim_fault_count_event_and_test(pack->faults, FAULT_SHIFT) || early;
 	return pack->shifted || early;
 }
 
-uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg)
+uint8_t sim_blocks_read_register(const struct sim_pack *pack, uint8_t reg)
 {
 	const bool selects = reg < REG_DATA || reg == REG_BLOCK_CONTROL;
 
@@ -175,7 +176,7 @@ static void answer_auth_challenge(struct sim_pack *pack, uint8_t checksum)
 		return;
 	}
 	sim_pack_start_busy_period(pack, "a challenge", HASH_WAIT, 0);
-	if (sim_fault_triggers_on_event(pack->faults, FAULT_ECHO))
+	if (sim_fault_count_event_and_test(pack->faults, FAULT_ECHO))
 		return;
 	memcpy(input, sim_keys_in_use(pack) + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
 	if (order == AUTH_KEY_REVERSED)
@@ -222,7 +223,7 @@ static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
 		return "it is read-only when sealed";
 	if (traits->config_update && !sim_in_config_update(pack))
 		return "the gauge is not in CONFIG UPDATE mode";
-	if (hides_access_keys(pack, window))
+	if (are_access_keys_hidden_in_block(pack, window))
 		return "the keys need full access";
 	if (!sim_subclass_is_in_ram(pack, window.subclass) && !voltage_allows_flash_write(pack))
 		return "the cell is below Flash Update OK Voltage";
@@ -233,7 +234,7 @@ static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
  * True if a quirk (a simulated deviation from the datasheet) keeps this block from being stored.
  * That loss is not recorded as a mistake by the host, because the host cannot know about the quirk.
  */
-static bool quirk_drops_commit(const struct sim_pack *pack, struct block_location window)
+static bool is_commit_dropped_by_quirk(const struct sim_pack *pack, struct block_location window)
 {
 	const uint8_t documented_info = pack->part->traits.info_subclass;
 
@@ -241,7 +242,8 @@ static bool quirk_drops_commit(const struct sim_pack *pack, struct block_locatio
 		return true;
 	if (pack->state.config_flag_stuck && !sim_in_config_update(pack))
 		return true;
-	return window.subclass == documented_info && sim_info_subclass(pack) != documented_info;
+	return window.subclass == documented_info &&
+	       sim_manufacturer_info_subclass_id(pack) != documented_info;
 }
 
 static void store_block(struct sim_pack *pack, struct block_location window)
@@ -249,9 +251,9 @@ static void store_block(struct sim_pack *pack, struct block_location window)
 	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
 	uint8_t *bytes = subclass->data + window.offset;
 
-	pack->work = (struct sim_flash_operation){ .bytes = bytes,
-						   .count = window.size,
-						   .is_block = true };
+	pack->work = (struct sim_running_flash_operation){ .bytes = bytes,
+							   .count = window.size,
+							   .is_block = true };
 	memcpy(pack->work.before, bytes, window.size);
 	memcpy(bytes, pack->state.registers + REG_DATA, window.size);
 	if (subclass->size < window.offset + window.size)
@@ -268,7 +270,7 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 		return false;
 	}
 	pack->state.registers[REG_CHECKSUM] = pack->written_checksum = checksum;
-	if (quirk_drops_commit(pack, window))
+	if (is_commit_dropped_by_quirk(pack, window))
 		return true;
 	if (cause) {
 		sim_record_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass,
@@ -276,7 +278,7 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 		return true;
 	}
 	sim_check_pack_was_identified(pack);
-	if (!sim_fault_triggers_on_event(pack->faults, FAULT_DROP))
+	if (!sim_fault_count_event_and_test(pack->faults, FAULT_DROP))
 		store_block(pack, window);
 	if (sim_find_parameter(pack, "voltage_divider") &&
 	    sim_analog_cell_voltage(pack) <
@@ -286,7 +288,7 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 			"a commit to subclass %u put the reported voltage below Flash Update OK "
 			"Cell Volt, which locks out its own repair",
 			window.subclass);
-	sim_power_update_state(pack, pack->state.now);
+	sim_power_update_shutdown_and_fets(pack, pack->state.now);
 	pack->state.commits++;
 	pack->unsaved = true;
 	sim_pack_start_busy_period(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,
@@ -301,7 +303,7 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
  */
 static void begin_block_selection(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	pack->selecting = true;
 	pack->shows_previous = false;
@@ -314,7 +316,7 @@ static void begin_block_selection(struct sim_pack *pack)
 	memcpy(pack->previous, state->registers + REG_DATA, sizeof(pack->previous));
 }
 
-static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
+static bool write_block_selection_register(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
 	if (pack->state.access == SIM_SEALED && reg != REG_BLOCK) {
 		sim_record_breach(pack, "register 0x%02x is not available when sealed", reg);
@@ -333,11 +335,11 @@ static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	return true;
 }
 
-bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
+bool sim_blocks_write_register(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
 	pack->last_work_at = pack->state.now;
 	if (reg < REG_DATA || reg == REG_BLOCK_CONTROL)
-		return select_block(pack, reg, value);
+		return write_block_selection_register(pack, reg, value);
 	pack->selecting = false;
 	if (reg > REG_AUTH_CHECKSUM && reg < REG_CHECKSUM && pack->state.access == SIM_SEALED &&
 	    sim_has_quirk(pack, QUIRK_SEALED_READ_ONLY_TAIL))

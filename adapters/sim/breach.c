@@ -24,7 +24,7 @@ static void append_breach_if_new(struct sim_pack *pack, char *text)
 	pack->unsaved = true;
 }
 
-void sim_record_breach_always(struct sim_pack *pack, const char *format, ...)
+void sim_record_breach_even_if_paused(struct sim_pack *pack, const char *format, ...)
 {
 	va_list arguments;
 	char *text;
@@ -48,19 +48,19 @@ void sim_record_breach(struct sim_pack *pack, const char *format, ...)
 
 void sim_pause_breach_recording(struct sim_pack *pack, bool is_other_pack)
 {
-	pack->excuse =
-		(struct sim_breach_suspension){ .is_active = true, .is_other_pack = is_other_pack };
+	pack->excuse = (struct sim_breach_recording_pause){ .is_active = true,
+							    .is_other_pack = is_other_pack };
 }
 
 void sim_end_breach_pause_if_identified(struct sim_pack *pack)
 {
 	if (pack->excuse.type_was_asked && pack->excuse.status_was_asked)
-		pack->excuse = (struct sim_breach_suspension){ 0 };
+		pack->excuse = (struct sim_breach_recording_pause){ 0 };
 }
 
 void sim_check_pack_was_identified(struct sim_pack *pack)
 {
 	if (pack->excuse.is_other_pack && !pack->excuse.type_was_asked)
-		sim_record_breach_always(
+		sim_record_breach_even_if_paused(
 			pack, "a pack that was swapped in was written to before it was identified");
 }

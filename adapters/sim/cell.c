@@ -41,19 +41,19 @@ bool sim_has_cell(const struct sim_pack *pack)
 	return pack->state.cell.microamp_hours > 0;
 }
 
-int64_t sim_series_cells(const struct sim_pack *pack)
+int64_t sim_series_cell_count(const struct sim_pack *pack)
 {
 	const int64_t cells = pack->state.board.cells;
 
 	return cells >= 1 && cells <= MOST_CELLS ? cells : 1;
 }
 
-struct sim_physical_inputs sim_get_terminal_values(const struct sim_pack *pack)
+struct sim_physical_inputs sim_get_inputs_at_terminals(const struct sim_pack *pack)
 {
 	struct sim_physical_inputs terminals = pack->state.applied;
 
 	if (sim_has_cell(pack)) {
-		terminals.microvolts = pack->state.cell.microvolts * sim_series_cells(pack);
+		terminals.microvolts = pack->state.cell.microvolts * sim_series_cell_count(pack);
 		terminals.microamps = pack->state.cell.microamps;
 	}
 	if (pack->state.fets_off)
@@ -128,7 +128,7 @@ double sim_cell_ohms(const struct sim_cell *cell, double soc)
 	       (1 + 2 * exp(-fmax(soc, 0) / 0.05));
 }
 
-static double relax_seconds(const struct sim_cell *cell)
+static double relaxation_time_constant_s(const struct sim_cell *cell)
 {
 	return fmax(1, (double)cell->relax_s);
 }
@@ -137,30 +137,30 @@ static double relax_seconds(const struct sim_cell *cell)
  * Returns the value, in nanovolts, that the slow part of the voltage drop (the polarisation) would
  * reach if the present current kept flowing.
  */
-static double final_polarisation(const struct sim_cell *cell)
+static double steady_state_polarisation(const struct sim_cell *cell)
 {
 	return (double)cell->microamps * 1000 * (1 - INSTANT_SHARE) *
 	       sim_cell_ohms(cell, sim_cell_soc(cell));
 }
 
-double sim_cell_microvolts_per_second(const struct sim_cell *cell)
+double sim_cell_relaxation_uv_per_second(const struct sim_cell *cell)
 {
-	return fabs(final_polarisation(cell) - (double)cell->polarisation) / 1000 /
-	       relax_seconds(cell);
+	return fabs(steady_state_polarisation(cell) - (double)cell->polarisation) / 1000 /
+	       relaxation_time_constant_s(cell);
 }
 
 /*
  * Computes the cell's current and voltage from the settings of the power supply and the load, and
  * from the protector's limits.
  */
-static void update_terminal_values(struct sim_pack *pack)
+static void update_cell_voltage_and_current(struct sim_pack *pack)
 {
 	struct sim_supply_and_load *bench = &pack->state.instruments;
 	struct sim_cell *cell = &pack->state.cell;
 	const double soc = sim_cell_soc(cell), ohms = INSTANT_SHARE * sim_cell_ohms(cell, soc);
 	const double inner_uv =
 		open_circuit_volts(cell, soc) * 1e6 + (double)cell->polarisation / 1000;
-	const double cells = (double)sim_series_cells(pack);
+	const double cells = (double)sim_series_cell_count(pack);
 	double microamps = (double)pack->state.applied.microamps;
 
 	if (bench->load_microamps > 0 && inner_uv - (double)bench->load_microamps * ohms <
@@ -211,21 +211,21 @@ void sim_cell_connect_instruments(struct sim_pack *pack,
 	else
 		pack->unsaved = true;
 	if (bench->supply_microamps > 0 && bench->load_microamps > 0)
-		sim_record_breach_always(pack, "the supply and the load were on together");
+		sim_record_breach_even_if_paused(pack, "the supply and the load were on together");
 }
 
 void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_cell *cell = &pack->state.cell;
 
-	update_terminal_values(pack);
+	update_cell_voltage_and_current(pack);
 
 	const double charge = (double)cell->charge + (double)cell->microamps * (double)seconds;
-	const double final = final_polarisation(cell);
-	const double remaining = exp(-(double)seconds / relax_seconds(cell));
+	const double final = steady_state_polarisation(cell);
+	const double remaining = exp(-(double)seconds / relaxation_time_constant_s(cell));
 
 	cell->charge = llround(clamp_soc_to_curve(charge / capacity_microamp_seconds(cell)) *
 			       capacity_microamp_seconds(cell));
 	cell->polarisation = llround(final + ((double)cell->polarisation - final) * remaining);
-	update_terminal_values(pack);
+	update_cell_voltage_and_current(pack);
 }

@@ -41,7 +41,7 @@ struct sim_supply_and_load {
  * The learning state that a gauge keeps in RAM. Charges are in milliampere-seconds. Depths of
  * discharge (dod) go from 0 (full) to 16384 (empty).
  */
-struct sim_learning_state {
+struct sim_impedance_track_state {
 	bool vok, rup_dis, fc, ocv_taken, ocv_good, qmax_up, res_up, qmax_toggle;
 	bool charging, resting; /* charging stays set during the rest after a charge */
 	/*
@@ -63,29 +63,31 @@ struct sim_learning_state {
 enum gauge_status sim_apply_board_settings(const struct parsed_adapter_spec *spec,
 					   struct sim_pack *pack, struct gauge_error *error);
 /*
- * sim_apply_input_settings() applies the spec's voltage, current, temperature and power settings.
- * sim_apply_cell_settings() applies its cell settings. Values that the spec omits stay unchanged.
+ * sim_apply_physical_input_settings() applies the spec's voltage, current, temperature and power
+ * settings. sim_apply_cell_settings() applies its cell settings. Values that the spec omits stay
+ * unchanged.
  */
-enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spec,
-					   struct sim_pack *pack, struct gauge_error *error);
+enum gauge_status sim_apply_physical_input_settings(const struct parsed_adapter_spec *spec,
+						    struct sim_pack *pack,
+						    struct gauge_error *error);
 enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec,
 					  struct sim_pack *pack, struct gauge_error *error);
 /*
  * Applies the settings in the file given by `load=`. The power supply and the electronic load are
  * switched off if the file does not mention them, or does not exist.
  */
-enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
-				      struct gauge_error *error);
+enum gauge_status sim_apply_bench_file(const char *path, struct sim_pack *pack,
+				       struct gauge_error *error);
 
 /* Defined in cell.c. */
 bool sim_has_cell(const struct sim_pack *pack);
 /* Returns the number of cells in series. They are identical, so one struct sim_cell models all. */
-int64_t sim_series_cells(const struct sim_pack *pack);
+int64_t sim_series_cell_count(const struct sim_pack *pack);
 /*
  * Returns the voltage, current and temperature at the gauge's inputs. With a simulated cell, the
  * voltage and current are the cell's; otherwise they are the values set by the user.
  */
-struct sim_physical_inputs sim_get_terminal_values(const struct sim_pack *pack);
+struct sim_physical_inputs sim_get_inputs_at_terminals(const struct sim_pack *pack);
 void sim_cell_connect_instruments(struct sim_pack *pack,
 				  const struct sim_supply_and_load *instruments);
 void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds);
@@ -96,24 +98,24 @@ void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds);
 double sim_cell_soc(const struct sim_cell *cell);
 double sim_cell_soc_at_voltage(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
-double sim_cell_microvolts_per_second(const struct sim_cell *cell);
+double sim_cell_relaxation_uv_per_second(const struct sim_cell *cell);
 
 /* Defined in learning.c. */
 void sim_learning_reset(struct sim_pack *pack);
-void sim_learning_enable(struct sim_pack *pack);
+void sim_learning_enable_impedance_track(struct sim_pack *pack);
 void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds);
 bool sim_is_gauging(const struct sim_pack *pack);
 /* Returns the Qmax that is stored in data flash, in mAh. */
-double sim_learning_qmax(const struct sim_pack *pack);
+double sim_learning_get_qmax_mah(const struct sim_pack *pack);
 /* Returns the state of charge that the gauge reports, from 0 to 1. */
-double sim_learning_soc(const struct sim_pack *pack);
+double sim_learning_estimate_soc(const struct sim_pack *pack);
 /*
  * Some gauges store a parameter twice, once for each battery profile; `first` and `second` are its
  * two ids. Returns `second` if profile 1 is in use and the part table has that id. Otherwise
  * returns `first`.
  */
-const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
-				     const char *second);
+const char *sim_parameter_id_for_active_profile(const struct sim_pack *pack, const char *first,
+						const char *second);
 
 /* Defined in learned_data.c. */
 enum sim_ra_flag {
@@ -126,10 +128,10 @@ enum sim_ra_flag {
  * Returns the index of the last point in the Ra (resistance) table that the cell has passed when it
  * has discharged from full to `soc`.
  */
-int64_t sim_ra_grid_point(double soc);
-void sim_ra_update(struct sim_pack *pack, int64_t grid_point);
+int64_t sim_ra_grid_point_at_soc(double soc);
+void sim_ra_update_tables(struct sim_pack *pack, int64_t grid_point);
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag);
-void sim_lifetime_load(struct sim_pack *pack);
+void sim_lifetime_load_from_data_flash(struct sim_pack *pack);
 void sim_lifetime_update_extremes(struct sim_pack *pack, int64_t seconds);
 void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged);
 

@@ -55,7 +55,7 @@ uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checks
 	uint32_t sum = from_factory ? sim_read_big_endian(word->factory, 2) : 0;
 	uint16_t real;
 
-	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_real_firmware_checksum(pack, &real))
+	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_compute_real_checksum(pack, &real))
 		return real;
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
 		for (size_t offset = 0; offset < pack->subclasses[id].size; offset++) {

@@ -11,25 +11,25 @@
 #define INTEGRITY_VALUE 0x155454U
 #define VERSION_WORD 16
 
-static uint32_t get_word(const uint8_t *row, size_t word)
+static uint32_t get_instruction_word(const uint8_t *row, size_t word)
 {
 	const uint8_t *at = row + word * CODE_WORD_SIZE;
 
 	return at[0] + at[1] * 0x100U + at[2] * 0x10000U;
 }
 
-static void put_word(uint8_t *row, size_t word, uint32_t value)
+static void put_instruction_word(uint8_t *row, size_t word, uint32_t value)
 {
 	for (size_t i = 0; i < CODE_WORD_SIZE; i++)
 		row[word * CODE_WORD_SIZE + i] = (uint8_t)(value >> (8 * i));
 }
 
-static uint32_t row_sum(const uint8_t *row)
+static uint32_t sum_instruction_row(const uint8_t *row)
 {
 	uint32_t sum = 0;
 
 	for (size_t word = 0; word < ROW_WORDS; word++)
-		sum += get_word(row, word);
+		sum += get_instruction_word(row, word);
 	return sum;
 }
 
@@ -37,7 +37,7 @@ static uint32_t row_sum(const uint8_t *row)
  * Splits `sum` into `count` nearly equal parts, and returns part number `index`. This gives dummy
  * instruction words that add up to a required checksum.
  */
-static uint32_t word_share_of_sum(uint32_t sum, uint32_t count, size_t index)
+static uint32_t filler_word_for_target_sum(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);
 }
@@ -51,12 +51,13 @@ void sim_code_generate_dummy(struct sim_instruction_flash *code, uint16_t versio
 
 	for (size_t word = 0; word < CODE_PAGE_ROWS * ROW_WORDS; word++)
 		if (word != INTEGRITY_WORD && word != VERSION_WORD)
-			put_word(code->first_page[word / ROW_WORDS], word % ROW_WORDS,
-				 word_share_of_sum(filler, CODE_PAGE_ROWS * ROW_WORDS - 2,
-						   filled++));
-	put_word(code->first_page[0], VERSION_WORD, version_word);
+			put_instruction_word(
+				code->first_page[word / ROW_WORDS], word % ROW_WORDS,
+				filler_word_for_target_sum(filler, CODE_PAGE_ROWS * ROW_WORDS - 2,
+							   filled++));
+	put_instruction_word(code->first_page[0], VERSION_WORD, version_word);
 	sim_code_put_integrity_word(code);
-	sim_code_set_total_sum(code, sum);
+	sim_code_fake_later_rows_for_sum(code, sum);
 }
 
 void sim_code_free(struct sim_instruction_flash *code)
@@ -70,17 +71,22 @@ void sim_code_read_row(const struct sim_instruction_flash *code, size_t row,
 {
 	for (size_t word = 0; word < ROW_WORDS; word++) {
 		if (row < CODE_PAGE_ROWS)
-			put_word(data, word, get_word(code->first_page[row], word));
+			put_instruction_word(data, word,
+					     get_instruction_word(code->first_page[row], word));
 		else if (code->rest)
-			put_word(data, word, get_word(code->rest[row - CODE_PAGE_ROWS], word));
+			put_instruction_word(
+				data, word,
+				get_instruction_word(code->rest[row - CODE_PAGE_ROWS], word));
 		else
-			put_word(data, word,
-				 word_share_of_sum((uint32_t)code->rest_sum, REST_ROWS * ROW_WORDS,
-						   (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
+			put_instruction_word(data, word,
+					     filler_word_for_target_sum(
+						     (uint32_t)code->rest_sum,
+						     REST_ROWS * ROW_WORDS,
+						     (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
 	}
 }
 
-static bool allocate_later_rows(struct sim_instruction_flash *code)
+static bool allocate_rows_after_first_page(struct sim_instruction_flash *code)
 {
 	uint8_t(*rest)[CODE_ROW_SIZE] = malloc(REST_ROWS * sizeof(*rest));
 
@@ -95,7 +101,7 @@ static bool allocate_later_rows(struct sim_instruction_flash *code)
 
 uint8_t *sim_code_get_writable_row(struct sim_instruction_flash *code, size_t row)
 {
-	if (row >= CODE_PAGE_ROWS && !code->rest && !allocate_later_rows(code))
+	if (row >= CODE_PAGE_ROWS && !code->rest && !allocate_rows_after_first_page(code))
 		return NULL;
 	if (code->changed_to == 0 || row < code->changed_from)
 		code->changed_from = row;
@@ -107,21 +113,22 @@ uint8_t *sim_code_get_writable_row(struct sim_instruction_flash *code, size_t ro
 void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE])
 {
 	for (size_t word = 0; word < ROW_WORDS; word++)
-		put_word(row, word, ERASED_WORD);
+		put_instruction_word(row, word, ERASED_WORD);
 }
 
 uint32_t sim_code_sum(const struct sim_instruction_flash *code)
 {
-	uint32_t sum = row_sum(code->first_page[0]) + row_sum(code->first_page[1]);
+	uint32_t sum =
+		sum_instruction_row(code->first_page[0]) + sum_instruction_row(code->first_page[1]);
 
 	if (!code->rest)
 		return sum + (uint32_t)code->rest_sum;
 	for (size_t row = 0; row < REST_ROWS; row++)
-		sum += row_sum(code->rest[row]);
+		sum += sum_instruction_row(code->rest[row]);
 	return sum;
 }
 
-void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum)
+void sim_code_fake_later_rows_for_sum(struct sim_instruction_flash *code, uint32_t sum)
 {
 	sim_code_free(code);
 	code->rest_sum = 0;
@@ -130,15 +137,15 @@ void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum)
 
 bool sim_code_has_integrity_word(const struct sim_instruction_flash *code)
 {
-	return get_word(code->first_page[0], INTEGRITY_WORD) == INTEGRITY_VALUE;
+	return get_instruction_word(code->first_page[0], INTEGRITY_WORD) == INTEGRITY_VALUE;
 }
 
 void sim_code_put_integrity_word(struct sim_instruction_flash *code)
 {
-	put_word(code->first_page[0], INTEGRITY_WORD, INTEGRITY_VALUE);
+	put_instruction_word(code->first_page[0], INTEGRITY_WORD, INTEGRITY_VALUE);
 }
 
 uint16_t sim_code_version(const struct sim_instruction_flash *code)
 {
-	return (uint16_t)get_word(code->first_page[0], VERSION_WORD);
+	return (uint16_t)get_instruction_word(code->first_page[0], VERSION_WORD);
 }

@@ -43,13 +43,13 @@ uint32_t sim_code_sum(const struct sim_instruction_flash *code);
  * Makes the checksum of all instruction flash equal `sum`. To do so, it replaces the rows after the
  * first page with dummy rows that make up the difference.
  */
-void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum);
+void sim_code_fake_later_rows_for_sum(struct sim_instruction_flash *code, uint32_t sum);
 bool sim_code_has_integrity_word(const struct sim_instruction_flash *code);
 void sim_code_put_integrity_word(struct sim_instruction_flash *code);
 uint16_t sim_code_version(const struct sim_instruction_flash *code);
 
 /* Loads `code` with the instruction rows that the FlashStream file at `path` programs. */
-enum gauge_status sim_code_load_from_stream(struct sim_instruction_flash *code, const char *path,
-					    struct gauge_error *error);
+enum gauge_status sim_code_load_from_flashstream(struct sim_instruction_flash *code,
+						 const char *path, struct gauge_error *error);
 
 #endif

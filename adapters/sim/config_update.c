@@ -14,9 +14,9 @@ bool sim_in_config_update(const struct sim_pack *pack)
 	return pack->state.config_update == (pack->state.now >= pack->state.config_changes_at);
 }
 
-static void request_config_update_mode(struct sim_pack *pack, bool wanted)
+static void schedule_config_update_mode_change(struct sim_pack *pack, bool wanted)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	if (state->config_update != wanted) {
 		const bool is_there_already = sim_in_config_update(pack) == wanted;
@@ -37,23 +37,23 @@ static void request_config_update_mode(struct sim_pack *pack, bool wanted)
 
 void sim_config_update_enter(struct sim_pack *pack)
 {
-	request_config_update_mode(pack, true);
+	schedule_config_update_mode_change(pack, true);
 }
 
 void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const bool was_in_mode = state->config_update;
 
-	request_config_update_mode(pack, false);
+	schedule_config_update_mode_change(pack, false);
 	state->power_on_reset = false;
-	sim_keys_reload(pack);
+	sim_keys_latch_stored_keys(pack);
 	if (is_soft_reset && state->chosen_chem_id != 0) {
 		sim_chemistry_fill_subclasses(pack, state->chosen_chem_id);
 		state->chosen_chem_id = 0;
 		state->chem_changed = true;
 	}
-	if (was_in_mode && sim_bit_is_set(pack, BIT_RESEAL))
+	if (was_in_mode && sim_config_bit_is_set(pack, BIT_RESEAL))
 		sim_access_seal_and_start_lockout(pack, state->config_changes_at);
 }
 
@@ -63,13 +63,13 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
  */
 void sim_config_update_end_on_timeout(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const int64_t ends_at = state->config_changes_at + MODE_LIMIT;
 
 	if (!state->config_update || state->now <= ends_at)
 		return;
 	state->config_update = false;
 	pack->unsaved = true;
-	if (sim_bit_is_set(pack, BIT_RESEAL))
+	if (sim_config_bit_is_set(pack, BIT_RESEAL))
 		sim_access_seal_and_start_lockout(pack, ends_at);
 }

@@ -43,10 +43,10 @@ enum subcommand_code {
 	ENTER_ROM = 0x0f00,
 };
 
-uint16_t sim_control_status(const struct sim_pack *pack)
+uint16_t sim_control_compute_status_word(const struct sim_pack *pack)
 {
-	const struct sim_state *state = &pack->state;
-	const struct sim_learning_state *learning = &state->learning;
+	const struct sim_saved_pack_state *state = &pack->state;
+	const struct sim_impedance_track_state *learning = &state->learning;
 	const struct bit_names *names = &pack->part->status_bits;
 	const bool gauging = state->gauging && state->now >= state->gauging_at;
 	const bool has_cell = sim_has_cell(pack);
@@ -102,7 +102,7 @@ static void enable_gauging(struct sim_pack *pack)
 {
 	if (sim_compute_flash_checksum(pack, CHECKSUM_CHEMISTRY) & 0x8000)
 		return;
-	sim_learning_enable(pack);
+	sim_learning_enable_impedance_track(pack);
 	if (!pack->state.gauging)
 		pack->state.gauging_at = pack->state.now + pack->variations.qen_ms * SIM_MS;
 	pack->state.gauging = true;
@@ -111,7 +111,7 @@ static void enable_gauging(struct sim_pack *pack)
 /* Executes a subcommand whose code has the same meaning on every gauge model. Returns the reply. */
 static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const bool has_config_update = pack->part->traits.config_update;
 
 	switch (word) {
@@ -200,7 +200,7 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 	default:
 		break;
 	}
-	return sim_control_status(pack);
+	return sim_control_compute_status_word(pack);
 }
 
 /*
@@ -210,7 +210,7 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 static uint16_t run_subcommand_by_id(struct sim_pack *pack,
 				     const struct part_subcommand *subcommand)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const char *id = subcommand->id;
 
 	if (strcmp(id, "df_version") == 0)
@@ -223,7 +223,7 @@ static uint16_t run_subcommand_by_id(struct sim_pack *pack,
 		return sim_protector_checksum(pack);
 
 	if (subcommand->shuts_down) {
-		sim_power_ask_for_shutdown(pack);
+		sim_power_handle_shutdown_command(pack);
 	} else if (subcommand->selects_chem_id != 0) {
 		state->chosen_chem_id = subcommand->selects_chem_id;
 	} else if (strcmp(id, "shutdown_enable") == 0) {
@@ -236,11 +236,11 @@ static uint16_t run_subcommand_by_id(struct sim_pack *pack,
 	} else if (strcmp(id, "smooth_sync") != 0) {
 		return run_subcommand_by_code(pack, subcommand->code);
 	}
-	return sim_control_status(pack);
+	return sim_control_compute_status_word(pack);
 }
 
-static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
-			    struct part_subcommand *found)
+static bool find_or_assume_subcommand(const struct sim_pack *pack, uint16_t word,
+				      struct part_subcommand *found)
 {
 	for (size_t i = 0; i < pack->part->subcommand_count; i++) {
 		*found = pack->part->subcommands[i];
@@ -264,24 +264,24 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 	       (word == EXIT_CFGUPDATE || word == EXIT_RESIM);
 }
 
-static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
+static uint16_t validate_and_run_subcommand(struct sim_pack *pack, uint16_t word)
 {
 	const bool sealed = pack->state.access == SIM_SEALED;
 	struct part_subcommand subcommand;
 
 	if (word == CAL_MODE && !sealed)
 		sim_record_breach(pack, "CAL_MODE was sent, from which no way out is known");
-	if (!find_subcommand(pack, word, &subcommand)) {
+	if (!find_or_assume_subcommand(pack, word, &subcommand)) {
 		if (!sealed)
 			sim_record_breach(pack, "a %s has no subcommand 0x%04x", pack->part->name,
 					  word);
-		return sim_control_status(pack);
+		return sim_control_compute_status_word(pack);
 	}
 	if (sealed && !subcommand.when_sealed) {
 		if (word != SEALED)
 			sim_record_breach(pack, "subcommand 0x%04x is not available when sealed",
 					  word);
-		return sim_control_status(pack);
+		return sim_control_compute_status_word(pack);
 	}
 
 	const uint16_t reply = run_subcommand_by_id(pack, &subcommand);
@@ -314,9 +314,9 @@ void sim_control_execute_word(struct sim_pack *pack, uint16_t word)
 
 	if (opened || word >= FIRST_KEY_WORD) {
 		pack->last_work_at = pack->state.now;
-		sim_control_set_reply(pack, sim_control_status(pack));
+		sim_control_set_reply(pack, sim_control_compute_status_word(pack));
 	} else {
-		sim_control_set_reply(pack, run_subcommand(pack, word));
+		sim_control_set_reply(pack, validate_and_run_subcommand(pack, word));
 	}
 	pack->state.last_word = opened ? CONTROL_STATUS : word;
 }

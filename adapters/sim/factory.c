@@ -54,7 +54,8 @@ static uint16_t value_or_default(uint32_t given, uint16_t otherwise)
 	return given == SIM_UNSET ? otherwise : (uint16_t)given;
 }
 
-static void set_identity(struct sim_pack *pack, const struct sim_identity *given)
+static void set_device_type_and_versions(struct sim_pack *pack,
+					 const struct sim_device_type_and_versions *given)
 {
 	static const struct part_identity unknown = { 0x0999, 0x0100, 0x0100, false };
 	const struct part_identity *identity =
@@ -65,7 +66,7 @@ static void set_identity(struct sim_pack *pack, const struct sim_identity *given
 	pack->state.hw_version = value_or_default(given->hw_version, 0);
 }
 
-static bool firmware_matches_part(const struct sim_state *state, const struct part *part)
+static bool firmware_matches_part(const struct sim_saved_pack_state *state, const struct part *part)
 {
 	for (size_t i = 0; i < part->identity_count; i++) {
 		const struct part_identity *identity = &part->identities[i];
@@ -95,7 +96,7 @@ bool sim_pack_switch_to_matching_part_table(struct sim_pack *pack)
 				part_free(pack->table);
 			pack->table_is_borrowed = false;
 			pack->part = pack->table = table;
-			sim_index_parameters(pack);
+			sim_build_part_lookup_tables(pack);
 			return true;
 		}
 		part_free(table);
@@ -103,17 +104,18 @@ bool sim_pack_switch_to_matching_part_table(struct sim_pack *pack)
 	return false;
 }
 
-static void init_new_pack(struct sim_pack *made, const struct sim_identity *identity)
+static void init_new_pack(struct sim_pack *made,
+			  const struct sim_device_type_and_versions *identity)
 {
-	made->state = (struct sim_state){
+	made->state = (struct sim_saved_pack_state){
 		.seed = -1,
 		.access = SIM_FULL_ACCESS,
 		.power_on_reset = true,
 		.applied = { .microvolts = 3800000, .millicelsius = 25000 },
 	};
 	text_copy(made->made_as, sizeof(made->made_as), made->part->name);
-	sim_index_parameters(made);
-	set_identity(made, identity);
+	sim_build_part_lookup_tables(made);
+	set_device_type_and_versions(made, identity);
 	if (identity->fw_version != SIM_UNSET)
 		sim_pack_switch_to_matching_part_table(made);
 	sim_firmware_generate_dummy(made);
@@ -121,7 +123,8 @@ static void init_new_pack(struct sim_pack *made, const struct sim_identity *iden
 	sim_blocks_deselect(made);
 }
 
-enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
+enum gauge_status sim_pack_new(const char *part,
+			       const struct sim_device_type_and_versions *identity,
 			       struct sim_pack **pack, struct gauge_error *error)
 {
 	*pack = calloc(1, sizeof(**pack));
@@ -140,8 +143,8 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_part_table_from_map(const char *path, struct part **table,
-						  struct gauge_error *error)
+static enum gauge_status load_part_table_from_file(const char *path, struct part **table,
+						   struct gauge_error *error)
 {
 	struct buffer content = { 0 };
 
@@ -176,15 +179,15 @@ static struct part *find_part_in_catalog(const struct catalog *catalog, const ch
 }
 
 enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_adapter_spec *spec,
-					 const struct sim_identity *identity,
+					 const struct sim_device_type_and_versions *identity,
 					 struct sim_pack **pack, struct gauge_error *error)
 {
-	const char *map = spec_value(spec, "map");
+	const char *map = spec_get_setting_value(spec, "map");
 	struct part *table = NULL;
 	bool is_builtin = false;
 
 	if (map)
-		TRY(load_part_table_from_map(map, &table, error));
+		TRY(load_part_table_from_file(map, &table, error));
 	else
 		table = find_part_in_catalog(spec->catalog, part ? part : DEFAULT_PART,
 					     &is_builtin);
@@ -208,8 +211,8 @@ enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_a
 }
 
 /* Parses "SUBCLASS/OFFSET:REST". Returns a pointer to REST, or NULL if the text is malformed. */
-static const char *parse_location(struct sim_pack *pack, char *text, struct sim_subclass **subclass,
-				  uint32_t *offset)
+static const char *parse_subclass_and_offset(struct sim_pack *pack, char *text,
+					     struct sim_subclass **subclass, uint32_t *offset)
 {
 	const char *id_text = strsep(&text, "/");
 	const char *offset_text = strsep(&text, ":");
@@ -222,7 +225,7 @@ static const char *parse_location(struct sim_pack *pack, char *text, struct sim_
 	return text;
 }
 
-static bool poke_bytes(struct sim_subclass *subclass, size_t offset, const char *hex)
+static bool write_hex_into_subclass(struct sim_subclass *subclass, size_t offset, const char *hex)
 {
 	size_t size;
 
@@ -246,9 +249,9 @@ static bool insert_zero_bytes(struct sim_subclass *subclass, size_t offset, cons
 	return true;
 }
 
-static enum gauge_status apply_poke_or_move(struct sim_pack *pack,
-					    const struct spec_setting *setting,
-					    struct gauge_error *error)
+static enum gauge_status apply_poke_or_move_setting(struct sim_pack *pack,
+						    const struct spec_setting *setting,
+						    struct gauge_error *error)
 {
 	const bool pokes = strcasecmp(setting->key, "poke") == 0;
 	char text[HEX_SIZE(SIM_SUBCLASS_SIZE) + 16];
@@ -259,21 +262,21 @@ static enum gauge_status apply_poke_or_move(struct sim_pack *pack,
 	if (!pokes && strcasecmp(setting->key, "move") != 0)
 		return GAUGE_OK;
 	if (text_copy(text, sizeof(text), setting->value))
-		rest = parse_location(pack, text, &subclass, &offset);
-	if (!rest || !(pokes ? poke_bytes : insert_zero_bytes)(subclass, offset, rest))
+		rest = parse_subclass_and_offset(pack, text, &subclass, &offset);
+	if (!rest || !(pokes ? write_hex_into_subclass : insert_zero_bytes)(subclass, offset, rest))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: %s= takes SUBCLASS/OFFSET:%s, within the subclass", setting->key,
 			    pokes ? "HEX" : "COUNT");
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_firmware_from_stream(struct sim_pack *pack, const char *path,
-						   struct gauge_error *error)
+static enum gauge_status load_firmware_from_flashstream(struct sim_pack *pack, const char *path,
+							struct gauge_error *error)
 {
 	if (pack->part->traits.storage != STORAGE_FLASH)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: this gauge's firmware is in ROM, so firmware= cannot set it");
-	TRY(sim_code_load_from_stream(&pack->code, path, error));
+	TRY(sim_code_load_from_flashstream(&pack->code, path, error));
 	pack->state.fw_version = sim_code_version(&pack->code);
 	pack->state.runnable_sum = sim_code_sum(&pack->code);
 	sim_pack_switch_to_matching_part_table(pack);
@@ -286,16 +289,16 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 						   struct gauge_error *error)
 {
 	const struct parsed_adapter_spec *spec = &settings->spec;
-	const char *firmware = spec_value(spec, "firmware");
+	const char *firmware = spec_get_setting_value(spec, "firmware");
 	static const char *const signs[] = { "usual", "positive", NULL };
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	size_t sign = 0;
 
 	if (settings->hdq && !pack->part->traits.has_hdq)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: a simulated %s has no HDQ pin", pack->part->name);
 	if (firmware)
-		TRY(load_firmware_from_stream(pack, firmware, error));
+		TRY(load_firmware_from_flashstream(pack, firmware, error));
 	TRY(spec_parse_choice(spec, "cc_gain", signs, &sign, error));
 	if (sign == 1) {
 		state->gain_is_positive = true;
@@ -310,17 +313,17 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 	if (pack->table && sim_get_hidden_addresses(pack).chem_id != 0)
 		sim_copy_subclasses_to_array(pack);
 	if (settings->chem_id != SIM_UNSET &&
-	    !sim_chemistry_program(pack, (uint16_t)settings->chem_id))
+	    !sim_chemistry_write_dummy_tables(pack, (uint16_t)settings->chem_id))
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "adapter-spec",
 			"sim: chem_id= needs a part with a table and its chemistry in data flash");
 	for (size_t i = 0; i < spec->setting_count; i++)
-		TRY(apply_poke_or_move(pack, &spec->settings[i], error));
+		TRY(apply_poke_or_move_setting(pack, &spec->settings[i], error));
 	state->hdq = state->hdq_chosen = settings->hdq;
 	if (settings->sealed)
 		sim_access_seal_persistently(pack);
 	if (settings->seed != SIM_UNSET)
 		state->seed = settings->seed;
-	sim_control_set_reply(pack, sim_control_status(pack));
+	sim_control_set_reply(pack, sim_control_compute_status_word(pack));
 	return GAUGE_OK;
 }

@@ -21,9 +21,11 @@ static const char *const names[FAULT_KINDS + 1] = {
 	[FAULT_RESET] = "reset",       [FAULT_FLIP] = "flip",         [FAULT_SWAP] = "swap",
 };
 
-static bool parse_count_or_rate(const char *text, struct sim_fault_rule *rule)
+static bool parse_fault_event_number_or_chance(const char *text, struct sim_fault_rule *rule)
 {
-	static const struct sim_unit rates[] = { { "", ALWAYS }, { "%", ALWAYS / 100 }, { 0 } };
+	static const struct sim_unit_suffix rates[] = { { "", ALWAYS },
+							{ "%", ALWAYS / 100 },
+							{ 0 } };
 
 	if (text[0] == '@')
 		return parse_unsigned(text + 1, UINT32_MAX, &rule->at) && rule->at > 0;
@@ -34,8 +36,8 @@ static bool parse_count_or_rate(const char *text, struct sim_fault_rule *rule)
 	       rule->chance <= ALWAYS;
 }
 
-enum gauge_status sim_faults_parse_and_add(struct sim_fault_injector *faults, const char *text,
-					   struct gauge_error *error)
+enum gauge_status sim_faults_add_rule_from_text(struct sim_fault_injector *faults, const char *text,
+						struct gauge_error *error)
 {
 	struct sim_fault_rule *rule = &faults->rules[faults->rule_count];
 	char name[32];
@@ -43,9 +45,9 @@ enum gauge_status sim_faults_parse_and_add(struct sim_fault_injector *faults, co
 
 	text_copy(name, sizeof(name), text);
 	name[strcspn(name, "@:")] = '\0';
-	TRY(look_up_name("fault", name, names, &kind, error));
+	TRY(find_name_index_or_suggest("fault", name, names, &kind, error));
 	*rule = (struct sim_fault_rule){ .kind = (enum sim_fault_kind)kind };
-	if (!parse_count_or_rate(text + strlen(name), rule))
+	if (!parse_fault_event_number_or_chance(text + strlen(name), rule))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: fault=%.80s is not KIND, KIND@N with N from 1, or KIND:RATE with "
 			    "a rate from 0 to 1",
@@ -62,7 +64,7 @@ bool sim_fault_is_configured(const struct sim_fault_injector *faults, enum sim_f
 	return false;
 }
 
-bool sim_fault_triggers_on_event(struct sim_fault_injector *faults, enum sim_fault_kind kind)
+bool sim_fault_count_event_and_test(struct sim_fault_injector *faults, enum sim_fault_kind kind)
 {
 	const uint64_t event = ++faults->events[kind];
 

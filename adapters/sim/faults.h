@@ -47,13 +47,13 @@ struct sim_fault_injector {
 };
 
 /* Parses the value of a fault= setting (KIND, KIND@N or KIND:RATE), and adds it to `faults`. */
-enum gauge_status sim_faults_parse_and_add(struct sim_fault_injector *faults, const char *text,
-					   struct gauge_error *error);
+enum gauge_status sim_faults_add_rule_from_text(struct sim_fault_injector *faults, const char *text,
+						struct gauge_error *error);
 bool sim_fault_is_configured(const struct sim_fault_injector *faults, enum sim_fault_kind kind);
 /*
  * Call this at each event, such as a transfer, at which this kind of fault could happen. It counts
  * the event, and returns true if the fault is to happen now.
  */
-bool sim_fault_triggers_on_event(struct sim_fault_injector *faults, enum sim_fault_kind kind);
+bool sim_fault_count_event_and_test(struct sim_fault_injector *faults, enum sim_fault_kind kind);
 
 #endif

@@ -23,17 +23,17 @@ static bool check_register_exists(struct sim_pack *pack, size_t reg)
 	return false;
 }
 
-static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
+static uint8_t read_firmware_register(const struct sim_pack *pack, size_t reg)
 {
 	if (is_block_register(reg))
-		return sim_blocks_read(pack, (uint8_t)reg);
+		return sim_blocks_read_register(pack, (uint8_t)reg);
 	if (reg <= REG_CONTROL + 1)
 		return pack->state.registers[reg];
 	return reg < SIM_REGISTERS ? sim_read_command_byte(pack, (uint8_t)reg) : 0xff;
 }
 
-enum sim_transfer_result sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
-					   size_t count)
+enum sim_transfer_result sim_firmware_read_registers(struct sim_pack *pack, uint8_t reg,
+						     uint8_t *data, size_t count)
 {
 	if (!check_register_exists(pack, reg) || !check_register_exists(pack, reg + count - 1))
 		return SIM_REFUSED;
@@ -41,20 +41,20 @@ enum sim_transfer_result sim_firmware_read(struct sim_pack *pack, uint8_t reg, u
 	const size_t late = sim_blocks_begin_read(pack, reg);
 
 	for (size_t i = 0; i < count; i++) {
-		data[i] = read_byte(pack, reg + i + late);
+		data[i] = read_firmware_register(pack, reg + i + late);
 		sim_check_poll_rate(pack, (uint8_t)(reg + i), count == 1);
 	}
 	return SIM_ACKNOWLEDGED;
 }
 
-static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
+static bool write_firmware_register(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
 	uint8_t *registers = pack->state.registers;
 
 	if (is_block_register(reg))
-		return sim_blocks_write(pack, reg, value);
+		return sim_blocks_write_register(pack, reg, value);
 
-	const struct part_command *command = sim_command_at(pack, reg);
+	const struct part_command *command = sim_find_command_at_register(pack, reg);
 	const bool writable = command ? command->writable : !pack->table && reg <= 0x03;
 
 	if (reg > REG_CONTROL + 1 && !writable) {
@@ -80,7 +80,7 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	return true;
 }
 
-static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
+static bool check_multi_byte_write_accepted(struct sim_pack *pack, uint8_t reg)
 {
 	const enum sim_multi_byte_write_policy variation = pack->variations.multi_byte;
 
@@ -95,8 +95,8 @@ static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
 	return pack->part->traits.multi_byte_writes;
 }
 
-enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-					    size_t count)
+enum sim_transfer_result sim_firmware_write_registers(struct sim_pack *pack, uint8_t reg,
+						      const uint8_t *data, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		/*
@@ -105,9 +105,9 @@ enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, 
 		 */
 		if (pack->state.now < pack->silent_until)
 			return SIM_REFUSED;
-		if ((i == 1 && !accepts_multi_byte_write(pack, reg)) ||
+		if ((i == 1 && !check_multi_byte_write_accepted(pack, reg)) ||
 		    !check_register_exists(pack, reg + i) ||
-		    !write_byte(pack, (uint8_t)(reg + i), data[i]))
+		    !write_firmware_register(pack, (uint8_t)(reg + i), data[i]))
 			return SIM_REFUSED;
 	}
 	return SIM_ACKNOWLEDGED;

@@ -10,8 +10,8 @@
 
 uint16_t sim_compute_flags_register(const struct sim_pack *pack)
 {
-	const struct sim_state *state = &pack->state;
-	const struct part_command *command = sim_command_at(pack, pack->core.flags);
+	const struct sim_saved_pack_state *state = &pack->state;
+	const struct part_command *command = sim_find_command_at_register(pack, pack->core.flags);
 	const bool is_full =
 		sim_has_cell(pack) ? state->learning.fc : sim_reported_state_of_charge(pack) >= 1;
 	const struct {
@@ -64,13 +64,13 @@ static void update_flag_from_thresholds(const struct sim_pack *pack, const char 
 		*flag = false;
 }
 
-void sim_flags_update_low_charge(struct sim_pack *pack)
+void sim_flags_update_soc1_and_socf(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const uint16_t low = sim_get_host_written_word(pack, "btp_soc1_set");
 	const uint16_t high = sim_get_host_written_word(pack, "btp_soc1_clear");
 	const bool is_enabled =
-		!pack->bits[BIT_BTP_EN].parameter || sim_bit_is_set(pack, BIT_BTP_EN);
+		!pack->bits[BIT_BTP_EN].parameter || sim_config_bit_is_set(pack, BIT_BTP_EN);
 
 	update_flag_from_thresholds(pack, "socf_set_threshold", "socf_clear_threshold",
 				    &state->socf);

@@ -14,16 +14,16 @@
 #define FORMAT "gauge-sim"
 #define LARGEST_NUMBER 1e15
 
-enum field_kind {
+enum state_field_kind {
 	FIELD_FLAG,
 	FIELD_NUMBER,
 	FIELD_WORD,
 	FIELD_CHOICE,
 };
 
-struct state_field {
+struct state_field_json_mapping {
 	const char *section, *key;
-	enum field_kind kind;
+	enum state_field_kind kind;
 	size_t offset;
 	const char *const *words;
 };
@@ -34,13 +34,13 @@ static const char *const offset_jobs[] = { "none", "cc", "board", NULL };
 
 #define NAMED(section, key, kind, member, words)                                                   \
 	{                                                                                          \
-		section, key, FIELD_##kind, offsetof(struct sim_state, member), words              \
+		section, key, FIELD_##kind, offsetof(struct sim_saved_pack_state, member), words   \
 	}
 #define FIELD(section, kind, member) NAMED(section, #member, kind, member, NULL)
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): offsetof() takes no parentheses there. */
 #define MEMBER(section, kind, member) NAMED(#section, #member, kind, section.member, NULL)
 
-static const struct state_field fields[] = {
+static const struct state_field_json_mapping fields[] = {
 	FIELD("identity", WORD, device_type),
 	FIELD("identity", WORD, fw_version),
 	FIELD("identity", WORD, hw_version),
@@ -162,7 +162,7 @@ static void append_quoted_hex(struct buffer *text, const uint8_t *data, size_t s
 	explicit_bzero(hex, HEX_SIZE(size));
 }
 
-static void append_field_json(struct buffer *text, const struct state_field *field,
+static void append_field_json(struct buffer *text, const struct state_field_json_mapping *field,
 			      const void *value)
 {
 	add_text(text, " \"");
@@ -182,7 +182,7 @@ static void append_field_json(struct buffer *text, const struct state_field *fie
 	}
 }
 
-static void append_state_json(struct buffer *text, const struct sim_state *state)
+static void append_state_json(struct buffer *text, const struct sim_saved_pack_state *state)
 {
 	for (size_t i = 0; i < COUNT(fields); i++) {
 		if (state->cell.microamp_hours <= 0 && strcmp(fields[i].section, "cell") == 0)
@@ -244,7 +244,7 @@ static void append_breaches_json(struct buffer *text, const struct sim_pack *pac
 	add_text(text, "]");
 }
 
-void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer *text)
+void sim_format_json_up_to_instructions(const struct sim_pack *pack, struct buffer *text)
 {
 	buffer_printf(text,
 		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
@@ -257,7 +257,7 @@ void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer
 		      pack->code.rest_sum);
 }
 
-size_t sim_count_saved_instruction_rows(const struct sim_pack *pack)
+size_t sim_count_instruction_rows_to_save(const struct sim_pack *pack)
 {
 	return pack->code.rest ? CODE_ROWS : CODE_PAGE_ROWS;
 }
@@ -271,8 +271,9 @@ void sim_format_instruction_rows(const struct sim_pack *pack, size_t first, size
 		sim_code_read_row(&pack->code, number, row);
 		add_text(text, "    ");
 		append_quoted_hex(text, row, sizeof(row));
-		add_text(text, number + 1 < sim_count_saved_instruction_rows(pack) ? ",\n"
-										   : "\n  ]\n}\n");
+		add_text(text, number + 1 < sim_count_instruction_rows_to_save(pack)
+				       ? ",\n"
+				       : "\n  ]\n}\n");
 	}
 }
 
@@ -281,8 +282,8 @@ static const cJSON *get_json_member(const cJSON *object, const char *key)
 	return cJSON_GetObjectItemCaseSensitive(object, key);
 }
 
-static enum gauge_status read_number(const struct json_file *file, const cJSON *item,
-				     int64_t *value, struct gauge_error *error)
+static enum gauge_status read_json_int64(const struct json_file *file, const cJSON *item,
+					 int64_t *value, struct gauge_error *error)
 {
 	if (!item)
 		return GAUGE_OK;
@@ -292,8 +293,9 @@ static enum gauge_status read_number(const struct json_file *file, const cJSON *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_field(const struct json_file *file, const struct state_field *field,
-				    void *value, struct gauge_error *error)
+static enum gauge_status read_state_field_json(const struct json_file *file,
+					       const struct state_field_json_mapping *field,
+					       void *value, struct gauge_error *error)
 {
 	const cJSON *section = get_json_member(file->root, field->section);
 	const char *text;
@@ -305,7 +307,7 @@ static enum gauge_status read_field(const struct json_file *file, const struct s
 	if (field->kind == FIELD_FLAG)
 		return json_get_bool(file, section, field->key, value, error);
 	if (field->kind == FIELD_NUMBER)
-		return read_number(file, get_json_member(section, field->key), value, error);
+		return read_json_int64(file, get_json_member(section, field->key), value, error);
 	if (field->kind == FIELD_WORD) {
 		TRY(json_get_unsigned(file, section, field->key, JSON_REQUIRED, UINT16_MAX, &word,
 				      error));
@@ -313,7 +315,7 @@ static enum gauge_status read_field(const struct json_file *file, const struct s
 		return GAUGE_OK;
 	}
 	TRY(json_get_text(file, section, field->key, JSON_REQUIRED, &text, error));
-	if (look_up_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
+	if (find_name_index_or_suggest(field->key, text, field->words, &index, error) != GAUGE_OK) {
 		json_prefix_error_location(file, get_json_member(section, field->key), error);
 		return GAUGE_BAD_INPUT;
 	}
@@ -321,8 +323,9 @@ static enum gauge_status read_field(const struct json_file *file, const struct s
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_hex(const struct json_file *file, const cJSON *item, uint8_t *data,
-				  size_t capacity, size_t *size, struct gauge_error *error)
+static enum gauge_status read_json_hex_bytes(const struct json_file *file, const cJSON *item,
+					     uint8_t *data, size_t capacity, size_t *size,
+					     struct gauge_error *error)
 {
 	*size = 0;
 	if (item && !(cJSON_IsString(item) && hex_decode(item->valuestring, data, capacity, size)))
@@ -330,8 +333,8 @@ static enum gauge_status read_hex(const struct json_file *file, const cJSON *ite
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_quirks(const struct json_file *file, struct sim_pack *pack,
-				     struct gauge_error *error)
+static enum gauge_status read_quirks_json(const struct json_file *file, struct sim_pack *pack,
+					  struct gauge_error *error)
 {
 	const cJSON *names = get_json_member(file->root, "quirks"), *item;
 	uint32_t quirks = 0;
@@ -340,7 +343,8 @@ static enum gauge_status read_quirks(const struct json_file *file, struct sim_pa
 	cJSON_ArrayForEach (item, names) {
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
-		if (look_up_name("quirk", name, sim_quirk_names, &quirk, error) != GAUGE_OK) {
+		if (find_name_index_or_suggest("quirk", name, sim_quirk_names, &quirk, error) !=
+		    GAUGE_OK) {
 			json_prefix_error_location(file, item, error);
 			return GAUGE_BAD_INPUT;
 		}
@@ -348,8 +352,9 @@ static enum gauge_status read_quirks(const struct json_file *file, struct sim_pa
 			quirks |= 1U << quirk;
 	}
 	sim_pack_set_quirks(pack, quirks);
-	return read_hex(file, get_json_member(file->root, "keys_in_use"), pack->state.keys_at_reset,
-			sizeof(pack->state.keys_at_reset), &size, error);
+	return read_json_hex_bytes(file, get_json_member(file->root, "keys_in_use"),
+				   pack->state.keys_at_reset, sizeof(pack->state.keys_at_reset),
+				   &size, error);
 }
 
 static enum gauge_status read_data_flash_json(const struct json_file *file, struct sim_pack *pack,
@@ -363,15 +368,15 @@ static enum gauge_status read_data_flash_json(const struct json_file *file, stru
 		if (!item->string || !parse_unsigned(item->string, SIM_SUBCLASSES - 1, &id))
 			return JSON_FAIL(file, item, error, "\"flash\" takes subclasses 0 to 255");
 		memset(&pack->subclasses[id], 0, sizeof(pack->subclasses[id]));
-		TRY(read_hex(file, item, pack->subclasses[id].data, SIM_SUBCLASS_SIZE, &size,
-			     error));
+		TRY(read_json_hex_bytes(file, item, pack->subclasses[id].data, SIM_SUBCLASS_SIZE,
+					&size, error));
 		pack->subclasses[id].size = (uint16_t)size;
 	}
-	TRY(read_hex(file, get_json_member(file->root, "array"), pack->array, SIM_ARRAY_SIZE, &size,
-		     error));
+	TRY(read_json_hex_bytes(file, get_json_member(file->root, "array"), pack->array,
+				SIM_ARRAY_SIZE, &size, error));
 	pack->has_array = size > 0 || pack->state.mode == SIM_ROM;
-	return read_hex(file, get_json_member(file->root, "registers"), pack->state.registers,
-			SIM_REGISTERS, &size, error);
+	return read_json_hex_bytes(file, get_json_member(file->root, "registers"),
+				   pack->state.registers, SIM_REGISTERS, &size, error);
 }
 
 static enum gauge_status read_instruction_flash_json(const struct json_file *file,
@@ -381,8 +386,8 @@ static enum gauge_status read_instruction_flash_json(const struct json_file *fil
 	const cJSON *rows = get_json_member(file->root, "instructions"), *item;
 	size_t number = 0, size;
 
-	TRY(read_number(file, get_json_member(file->root, "sum_of_later_rows"), &code->rest_sum,
-			error));
+	TRY(read_json_int64(file, get_json_member(file->root, "sum_of_later_rows"), &code->rest_sum,
+			    error));
 	cJSON_ArrayForEach (item, rows) {
 		if (number == CODE_ROWS)
 			return JSON_FAIL(file, rows, error, "there are only %d rows", CODE_ROWS);
@@ -391,7 +396,7 @@ static enum gauge_status read_instruction_flash_json(const struct json_file *fil
 
 		if (!row)
 			return FAIL_NO_MEMORY(error);
-		TRY(read_hex(file, item, row, CODE_ROW_SIZE, &size, error));
+		TRY(read_json_hex_bytes(file, item, row, CODE_ROW_SIZE, &size, error));
 	}
 	return GAUGE_OK;
 }
@@ -426,11 +431,11 @@ static enum gauge_status create_pack_for_file(const struct json_file *file,
 					      const struct sim_settings *asked,
 					      struct sim_pack **pack, struct gauge_error *error)
 {
-	const char *wanted = spec_value(&asked->spec, "part"), *part;
+	const char *wanted = spec_get_setting_value(&asked->spec, "part"), *part;
 	const cJSON *identity = get_json_member(file->root, "identity");
-	struct sim_identity stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
+	struct sim_device_type_and_versions stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 
-	TRY(json_check_format(file, FORMAT, 1, error));
+	TRY(json_check_format_name_and_version(file, FORMAT, 1, error));
 	TRY(check_json_field_names(file, error));
 	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
 	if (wanted && strcasecmp(wanted, part) != 0)
@@ -448,18 +453,19 @@ static enum gauge_status create_pack_for_file(const struct json_file *file,
  * Loads the file's values into a newly created pack. Anything that the file omits keeps its
  * default.
  */
-static enum gauge_status read_pack(const struct json_file *file, struct sim_pack *pack,
-				   struct gauge_error *error)
+static enum gauge_status read_pack_contents_json(const struct json_file *file,
+						 struct sim_pack *pack, struct gauge_error *error)
 {
 	const cJSON *breaches = get_json_member(file->root, "breaches"), *item;
 
 	for (size_t i = 0; i < COUNT(fields); i++)
-		TRY(read_field(file, &fields[i], (char *)&pack->state + fields[i].offset, error));
+		TRY(read_state_field_json(file, &fields[i], (char *)&pack->state + fields[i].offset,
+					  error));
 	cJSON_ArrayForEach (item, breaches) {
 		if (cJSON_IsString(item))
-			sim_record_breach_always(pack, "%s", item->valuestring);
+			sim_record_breach_even_if_paused(pack, "%s", item->valuestring);
 	}
-	TRY(read_quirks(file, pack, error));
+	TRY(read_quirks_json(file, pack, error));
 	TRY(read_data_flash_json(file, pack, error));
 	return read_instruction_flash_json(file, &pack->code, error);
 }
@@ -474,7 +480,7 @@ enum gauge_status sim_load_pack_from_json_file(const char *path,
 	if (status == GAUGE_OK)
 		status = create_pack_for_file(&file, settings, pack, error);
 	if (status == GAUGE_OK)
-		status = read_pack(&file, *pack, error);
+		status = read_pack_contents_json(&file, *pack, error);
 	json_close(&file);
 	return status;
 }

@@ -17,8 +17,8 @@ enum gauge_status sim_load_pack_from_json_file(const char *path,
 /*
  * Appends to `text` the portion of the pack's file that comes before the rows of instruction flash.
  */
-void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer *text);
-size_t sim_count_saved_instruction_rows(const struct sim_pack *pack);
+void sim_format_json_up_to_instructions(const struct sim_pack *pack, struct buffer *text);
+size_t sim_count_instruction_rows_to_save(const struct sim_pack *pack);
 /*
  * Appends instruction flash rows `first` to `end` - 1 to `text`, as JSON strings. Each takes
  * SIM_FORMAT_ROW_LENGTH bytes, except the pack's last row, which also closes the file's brackets.

@@ -18,7 +18,7 @@
  */
 static const struct real_firmware {
 	uint32_t sum, page_sum;
-	struct sim_hidden_addresses addresses;
+	struct sim_hidden_flash_addresses addresses;
 } real_firmware[] = {
 	{ 0xdb860840, 0x0889762f, { .firmware_sum = 0x29e } },      /* bq27510 1.23 */
 	{ 0xeffc2622, 0x08a8665f, { .firmware_sum = 0x1e2 } },      /* bq27520 6.05 */
@@ -27,7 +27,7 @@ static const struct real_firmware {
 	{ 0xd6402b44, 0x079b67b7, { 0x259, 0x0b7, 0x06d, 0x25d } }, /* bq34z100-R2 2.01 */
 };
 
-static const struct real_firmware *find_real_firmware(int64_t sum)
+static const struct real_firmware *find_real_firmware_by_sum(int64_t sum)
 {
 	for (size_t i = 0; i < COUNT(real_firmware); i++)
 		if (real_firmware[i].sum == sum)
@@ -38,17 +38,19 @@ static const struct real_firmware *find_real_firmware(int64_t sum)
 /*
  * Identifies a firmware to look up: by `sum` if that is not 0, or else by device type and version.
  */
-struct firmware_query {
+struct firmware_identity_and_sum {
 	uint16_t device_type, version;
 	uint32_t sum;
 };
 
-static bool complete_query_from_part(const struct part *part, struct firmware_query *query)
+static bool complete_firmware_identity_from_part(const struct part *part,
+						 struct firmware_identity_and_sum *query)
 {
 	for (size_t i = 0; i < part->layout_count && part->identity_count > 0; i++) {
 		const struct part_memory_layout *layout = &part->layouts[i];
-		const struct firmware_query found = { part->identities[0].device_type,
-						      layout->firmware, layout->firmware_sum };
+		const struct firmware_identity_and_sum found = { part->identities[0].device_type,
+								 layout->firmware,
+								 layout->firmware_sum };
 		const bool same_identity =
 			found.device_type == query->device_type && found.version == query->version;
 
@@ -65,7 +67,7 @@ static bool complete_query_from_part(const struct part *part, struct firmware_qu
  * Returns the name of the matching table, or NULL.
  */
 static const char *find_firmware_in_tables(const struct builtin_table *tables, size_t count,
-					   struct firmware_query *query)
+					   struct firmware_identity_and_sum *query)
 {
 	for (size_t i = 0; i < count; i++) {
 		struct gauge_error error;
@@ -75,7 +77,7 @@ static const char *find_firmware_in_tables(const struct builtin_table *tables, s
 		    part_parse_builtin_table(&tables[i], &part, &error) != GAUGE_OK)
 			continue;
 
-		const bool found = complete_query_from_part(part, query);
+		const bool found = complete_firmware_identity_from_part(part, query);
 
 		part_free(part);
 		if (found)
@@ -86,8 +88,8 @@ static const char *find_firmware_in_tables(const struct builtin_table *tables, s
 
 void sim_firmware_generate_dummy(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
-	struct firmware_query query = { state->device_type, state->fw_version, 0 };
+	struct sim_saved_pack_state *state = &pack->state;
+	struct firmware_identity_and_sum query = { state->device_type, state->fw_version, 0 };
 
 	for (size_t i = 0; i < pack->part->layout_count; i++)
 		if (pack->part->layouts[i].firmware == state->fw_version)
@@ -99,27 +101,27 @@ void sim_firmware_generate_dummy(struct sim_pack *pack)
 	if (query.sum == 0)
 		query.sum = (state->device_type * 0x10000U + state->fw_version) * 0x9e3779b1U;
 
-	const struct real_firmware *real = find_real_firmware(query.sum);
+	const struct real_firmware *real = find_real_firmware_by_sum(query.sum);
 
 	sim_code_generate_dummy(&pack->code, state->fw_version, query.sum,
 				real ? real->page_sum : MADE_UP_PAGE_SUM);
 	state->runnable_sum = query.sum;
 }
 
-struct sim_hidden_addresses sim_get_hidden_addresses(const struct sim_pack *pack)
+struct sim_hidden_flash_addresses sim_get_hidden_addresses(const struct sim_pack *pack)
 {
-	const struct real_firmware *real = find_real_firmware(pack->state.runnable_sum);
+	const struct real_firmware *real = find_real_firmware_by_sum(pack->state.runnable_sum);
 
-	return real ? real->addresses : (struct sim_hidden_addresses){ 0 };
+	return real ? real->addresses : (struct sim_hidden_flash_addresses){ 0 };
 }
 
 enum gauge_status sim_identify_flashstream_firmware(const char *path, const char **part,
-						    struct sim_identity *identity,
+						    struct sim_device_type_and_versions *identity,
 						    struct gauge_error *error)
 {
 	struct sim_instruction_flash code = { 0 };
-	const enum gauge_status status = sim_code_load_from_stream(&code, path, error);
-	struct firmware_query query = { .sum = sim_code_sum(&code) };
+	const enum gauge_status status = sim_code_load_from_flashstream(&code, path, error);
+	struct firmware_identity_and_sum query = { .sum = sim_code_sum(&code) };
 
 	sim_code_free(&code);
 	TRY(status);

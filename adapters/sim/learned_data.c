@@ -26,7 +26,7 @@ static double soc_at_grid_point(int64_t point)
 	return point <= 7 ? 1 - (double)point / 9 : 2.0 / 9 * (double)(14 - point) / 7;
 }
 
-int64_t sim_ra_grid_point(double soc)
+int64_t sim_ra_grid_point_at_soc(double soc)
 {
 	int64_t point = 0;
 
@@ -67,7 +67,7 @@ static size_t active_ra_table_index(struct sim_subclass *const pair[2])
 	return pair[0]->data[1] != IN_USE && pair[1]->data[1] == IN_USE;
 }
 
-static void put_word(uint8_t *bytes, int32_t value)
+static void put_big_endian_word(uint8_t *bytes, int32_t value)
 {
 	bytes[0] = (uint8_t)(value >> 8);
 	bytes[1] = (uint8_t)value;
@@ -83,17 +83,17 @@ static void store_ra_table(struct sim_subclass *table, const int32_t values[RA_P
 		uint8_t *words = table->data + (table->size > UNFLAGGED_SIZE ? 2 : 0);
 
 		for (size_t i = 0; i < RA_POINTS; i++)
-			put_word(words + 2 * i, values[i]);
+			put_big_endian_word(words + 2 * i, values[i]);
 		return;
 	}
-	put_word(table->data + 2, values[0]);
+	put_big_endian_word(table->data + 2, values[0]);
 	table->data[4] = 0;
 	for (size_t i = 1; i < RA_POINTS; i++)
 		table->data[4 + i] =
 			(uint8_t)(int32_t)fmax(INT8_MIN, fmin(INT8_MAX, values[i] - values[i - 1]));
 }
 
-void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
+void sim_ra_update_tables(struct sim_pack *pack, int64_t grid_point)
 {
 	struct sim_subclass *pair[2];
 	int32_t values[RA_POINTS];
@@ -145,7 +145,7 @@ static void increment_parameter(struct sim_pack *pack, const char *id)
 
 void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const int64_t cycle = llround(sim_get_stored_value(pack, "cc_threshold", 0) * 3600);
 
 	if (cycle <= 0)
@@ -154,7 +154,8 @@ void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged)
 	if (learning->since_cycle < cycle)
 		return;
 	learning->since_cycle -= cycle;
-	increment_parameter(pack, sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1"));
+	increment_parameter(
+		pack, sim_parameter_id_for_active_profile(pack, "cycle_count", "cycle_count_1"));
 	increment_parameter(pack, "state_cycle_count");
 }
 
@@ -167,7 +168,7 @@ static const struct {
 	{ "lifetime_max_chg_current", "lt_cur_res" }, { "lifetime_max_dsg_current", "lt_cur_res" },
 };
 
-void sim_lifetime_load(struct sim_pack *pack)
+void sim_lifetime_load_from_data_flash(struct sim_pack *pack)
 {
 	for (size_t i = 0; i < LIFETIME_VALUES; i++)
 		pack->state.learning.lifetime[i] =
@@ -176,7 +177,7 @@ void sim_lifetime_load(struct sim_pack *pack)
 
 void sim_lifetime_update_extremes(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const struct sim_measurement *sample = &pack->sample;
 	const struct part_parameter *voltage =
 		sim_find_parameter(pack, "lifetime_max_pack_voltage");

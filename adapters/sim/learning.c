@@ -25,7 +25,7 @@
 #define RA_LEARNED 0x02
 #define PROGRESS_BITS (QMAX_LEARNED | RA_LEARNED)
 
-static bool has_status_bit(const struct sim_pack *pack, const char *name)
+static bool part_defines_status_bit(const struct sim_pack *pack, const char *name)
 {
 	return bit_mask_for_name(&pack->part->status_bits, name) != 0;
 }
@@ -45,22 +45,22 @@ bool sim_is_gauging(const struct sim_pack *pack)
 	       (pack->state.gauging && pack->state.now >= pack->state.gauging_at);
 }
 
-const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
-				     const char *second)
+const char *sim_parameter_id_for_active_profile(const struct sim_pack *pack, const char *first,
+						const char *second)
 {
 	return pack->state.cell.profile == 1 && sim_find_parameter(pack, second) ? second : first;
 }
 
 static const char *id_of_update_status_parameter(const struct sim_pack *pack)
 {
-	return sim_profile_parameter_id(pack, "update_status", "update_status_1");
+	return sim_parameter_id_for_active_profile(pack, "update_status", "update_status_1");
 }
 
 /*
  * True if IT_ENABLE sets Update Status to 01, as on the original bq27541. On such a gauge, 01 does
  * not mean that Qmax has been learned.
  */
-static bool it_enable_sets_status_01(const struct sim_pack *pack)
+static bool does_it_enable_set_update_status_01(const struct sim_pack *pack)
 {
 	const struct part_parameter *status = sim_find_parameter(pack, "update_status");
 
@@ -69,7 +69,7 @@ static bool it_enable_sets_status_01(const struct sim_pack *pack)
 
 static int32_t read_learning_progress(const struct sim_pack *pack)
 {
-	const struct sim_learning_state *learning = &pack->state.learning;
+	const struct sim_impedance_track_state *learning = &pack->state.learning;
 	const int32_t stored =
 		(int32_t)sim_get_stored_value(pack, id_of_update_status_parameter(pack), 0) &
 		PROGRESS_BITS;
@@ -79,7 +79,7 @@ static int32_t read_learning_progress(const struct sim_pack *pack)
 		return learning->res_up && !learning->ra_updated ? RA_LEARNED : learning->qmax_up;
 	if (stored & RA_LEARNED)
 		return RA_LEARNED;
-	return it_enable_sets_status_01(pack) ? learning->qmax_up : stored;
+	return does_it_enable_set_update_status_01(pack) ? learning->qmax_up : stored;
 }
 
 static double design_capacity(const struct sim_pack *pack)
@@ -112,9 +112,9 @@ static double mah_per_qmax_unit(const struct sim_pack *pack)
 	return qmax && strcmp(qmax->unit, "mAh") != 0 ? design_capacity(pack) / DOD_RANGE : 1;
 }
 
-double sim_learning_qmax(const struct sim_pack *pack)
+double sim_learning_get_qmax_mah(const struct sim_pack *pack)
 {
-	const char *row = sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1");
+	const char *row = sim_parameter_id_for_active_profile(pack, "qmax_cell_0", "qmax_cell_1");
 
 	return sim_get_stored_value(pack, row, design_capacity(pack)) * mah_per_qmax_unit(pack);
 }
@@ -128,9 +128,9 @@ static int64_t soc_to_depth_of_discharge(double soc)
  * Returns the reported state of charge, from 0 to 1. The value is limited to 0.99 until the gauge
  * has detected a full charge (the FC flag).
  */
-double sim_learning_soc(const struct sim_pack *pack)
+double sim_learning_estimate_soc(const struct sim_pack *pack)
 {
-	const struct sim_learning_state *learning = &pack->state.learning;
+	const struct sim_impedance_track_state *learning = &pack->state.learning;
 	const double full = fmax(0.5, 1 - (double)learning->dod_at_full / DOD_RANGE);
 
 	return fmin(learning->fc ? 1 : 0.99, fmax(0, sim_cell_soc(&pack->state.cell) / full));
@@ -138,20 +138,20 @@ double sim_learning_soc(const struct sim_pack *pack)
 
 void sim_learning_reset(struct sim_pack *pack)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 
 	if (!sim_has_cell(pack))
 		return;
-	*learning = (struct sim_learning_state){ .rup_dis = true,
-						 .dod0 = soc_to_depth_of_discharge(
-							 sim_cell_soc(&pack->state.cell)),
-						 .since_cycle = learning->since_cycle };
-	sim_lifetime_load(pack);
+	*learning = (struct sim_impedance_track_state){ .rup_dis = true,
+							.dod0 = soc_to_depth_of_discharge(
+								sim_cell_soc(&pack->state.cell)),
+							.since_cycle = learning->since_cycle };
+	sim_lifetime_load_from_data_flash(pack);
 }
 
 static void take_open_circuit_reading(struct sim_pack *pack)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 
 	learning->dod0 = soc_to_depth_of_discharge(
 		sim_cell_soc_at_voltage(&pack->state.cell, pack->sample.cell_voltage));
@@ -166,23 +166,23 @@ static bool is_reading_valid_for_qmax(const struct sim_pack *pack)
 	       (sample->cell_voltage < CELL_FLAT_FROM_MV || sample->cell_voltage > CELL_FLAT_TO_MV);
 }
 
-static void keep_reading_for_qmax(struct sim_learning_state *learning)
+static void keep_reading_for_qmax(struct sim_impedance_track_state *learning)
 {
 	learning->has_reading = true;
 	learning->reading_dod = learning->dod0;
 	learning->since_reading = 0;
 }
 
-void sim_learning_enable(struct sim_pack *pack)
+void sim_learning_enable_impedance_track(struct sim_pack *pack)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const int32_t status = (int32_t)sim_get_stored_value(pack, "update_status", 0);
 
 	if (sim_find_parameter(pack, "it_enable"))
 		sim_store_value(pack, "it_enable", 1);
 	else
 		sim_store_value(pack, "update_status",
-				status | (it_enable_sets_status_01(pack) ? 0x01 : 0x04));
+				status | (does_it_enable_set_update_status_01(pack) ? 0x01 : 0x04));
 	if (!sim_has_cell(pack))
 		return;
 	learning->vok = true;
@@ -196,7 +196,7 @@ void sim_learning_enable(struct sim_pack *pack)
 
 static void update_qmax(struct sim_pack *pack)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const int32_t before = read_learning_progress(pack),
 		      status = (int32_t)sim_get_stored_value(
 			      pack, id_of_update_status_parameter(pack), 0);
@@ -206,14 +206,15 @@ static void update_qmax(struct sim_pack *pack)
 		return;
 
 	const double qmax = fabs((double)learning->since_reading) / 3600 * DOD_RANGE / swing;
-	const double old = sim_learning_qmax(pack);
+	const double old = sim_learning_get_qmax_mah(pack);
 	const bool limit_is_lifted =
 		is_gauging_always_on(pack) && (status & PROGRESS_BITS) == PROGRESS_BITS;
 
 	if (!limit_is_lifted &&
 	    fabs(qmax - old) > old * sim_get_stored_value(pack, "max_qmax_change", 30) / 100)
 		return;
-	sim_store_value(pack, sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1"),
+	sim_store_value(pack,
+			sim_parameter_id_for_active_profile(pack, "qmax_cell_0", "qmax_cell_1"),
 			(int32_t)lround(fmin(INT16_MAX, qmax / mah_per_qmax_unit(pack))));
 	if (!is_gauging_always_on(pack) && before != RA_LEARNED)
 		sim_store_value(pack, id_of_update_status_parameter(pack),
@@ -228,10 +229,10 @@ static void update_qmax(struct sim_pack *pack)
 
 static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const struct sim_cell *cell = &pack->state.cell;
-	const bool has_short_wait =
-		has_status_bit(pack, "qmaxupdate") || has_status_bit(pack, "ocvtaken");
+	const bool has_short_wait = part_defines_status_bit(pack, "qmaxupdate") ||
+				    part_defines_status_bit(pack, "ocvtaken");
 	const bool is_newer =
 		has_short_wait ||
 		(pack->part->traits.calibration == CALIBRATION_HOST && !is_gauging_always_on(pack));
@@ -260,8 +261,8 @@ static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 	learning->ocv_taken = true;
 	take_open_circuit_reading(pack);
 
-	const bool is_steady =
-		!cell->never_settles && sim_cell_microvolts_per_second(cell) < (is_newer ? 1 : 4);
+	const bool is_steady = !cell->never_settles &&
+			       sim_cell_relaxation_uv_per_second(cell) < (is_newer ? 1 : 4);
 
 	if (!is_steady && rested_s < FORCED_READING_S)
 		return;
@@ -292,7 +293,7 @@ static bool is_current_valid_for_ra_update(const struct sim_pack *pack, double s
 
 static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid_point)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 
 	if (!passed_grid_point || !sim_is_gauging(pack) || learning->rup_dis ||
 	    read_learning_progress(pack) == 0)
@@ -307,11 +308,11 @@ static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid
 	}
 	if (!is_current_valid_for_ra_update(pack, soc))
 		return;
-	sim_ra_update(pack, learning->grid_point);
+	sim_ra_update_tables(pack, learning->grid_point);
 	learning->ra_updated = learning->res_up = true;
 }
 
-static bool is_tapering(const struct sim_pack *pack, double window_s)
+static bool is_charge_current_tapering(const struct sim_pack *pack, double window_s)
 {
 	const double milliamps = pack->sample.current;
 	const char *taper = sim_find_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
@@ -334,17 +335,18 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 
 static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t seconds)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const double window_s = sim_get_stored_value(pack, "current_taper_window", 40);
 	const double set_at = sim_get_stored_value(pack, "fc_set", -1);
 
-	learning->taper_s = is_tapering(pack, window_s) ? learning->taper_s + seconds : 0;
+	learning->taper_s =
+		is_charge_current_tapering(pack, window_s) ? learning->taper_s + seconds : 0;
 	if (learning->taper_s > 0 && (double)learning->taper_s >= 2 * window_s) {
 		learning->fc = true;
 		learning->dod_at_full = soc_to_depth_of_discharge(soc);
 	}
 
-	const double percent = 100 * sim_learning_soc(pack);
+	const double percent = 100 * sim_learning_estimate_soc(pack);
 
 	if (set_at >= 0 && percent >= set_at)
 		learning->fc = true;
@@ -354,13 +356,13 @@ static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t s
 
 void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning_state *learning = &pack->state.learning;
+	struct sim_impedance_track_state *learning = &pack->state.learning;
 	const double milliamps = pack->sample.current, soc = sim_cell_soc(&pack->state.cell);
 	const int64_t charge = pack->sample.current * seconds, last_point = learning->grid_point;
 
 	learning->since_reading += charge;
 	learning->since_dod0 += charge;
-	learning->grid_point = sim_ra_grid_point(soc);
+	learning->grid_point = sim_ra_grid_point_at_soc(soc);
 	if (charge < 0)
 		sim_update_cycle_count(pack, -charge);
 	if (sim_is_gauging(pack))

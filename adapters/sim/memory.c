@@ -31,7 +31,7 @@ static double decode_value(const struct part_parameter *parameter, const uint8_t
 	return plain;
 }
 
-static size_t hash_id(const char *id)
+static size_t hash_parameter_id(const char *id)
 {
 	size_t sum = 0;
 
@@ -52,7 +52,7 @@ static uint8_t command_code_or_default(const struct sim_pack *pack, const char *
  * matters because a simulated learning cycle looks up about forty parameters at each of its many
  * time steps.
  */
-void sim_index_parameters(struct sim_pack *pack)
+void sim_build_part_lookup_tables(struct sim_pack *pack)
 {
 	static const char *const bit_names[BIT_IDS] = {
 		[BIT_TEMPS] = "temps",   [BIT_WRTEMP] = "wrtemp", [BIT_VOLTSEL] = "voltsel",
@@ -78,13 +78,14 @@ void sim_index_parameters(struct sim_pack *pack)
 			const uint16_t mask = bit_mask_for_name(parameter->bits, bit_names[bit]);
 
 			if (mask != 0 && !pack->bits[bit].parameter)
-				pack->bits[bit] = (struct sim_config_bit){ parameter, mask };
+				pack->bits[bit] =
+					(struct sim_config_bit_location){ parameter, mask };
 		}
 	}
 
 	memset(pack->index, 0, sizeof(pack->index));
 	for (size_t i = 0; i < pack->part->parameter_count && i < SIM_INDEX_SIZE / 2; i++) {
-		size_t at = hash_id(pack->part->parameters[i].id);
+		size_t at = hash_parameter_id(pack->part->parameters[i].id);
 
 		while (pack->index[at % SIM_INDEX_SIZE] != 0)
 			at++;
@@ -96,7 +97,8 @@ const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, con
 {
 	const struct part_parameter *found = NULL;
 
-	for (size_t at = hash_id(id); !found && pack->index[at % SIM_INDEX_SIZE] != 0; at++) {
+	for (size_t at = hash_parameter_id(id); !found && pack->index[at % SIM_INDEX_SIZE] != 0;
+	     at++) {
 		const struct part_parameter *row =
 			&pack->part->parameters[pack->index[at % SIM_INDEX_SIZE] - 1];
 
@@ -138,7 +140,7 @@ void sim_store_value(struct sim_pack *pack, const char *id, int32_t value)
 	pack->unsaved = true;
 }
 
-bool sim_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit)
+bool sim_config_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit)
 {
 	const struct part_parameter *parameter = pack->bits[bit].parameter;
 
@@ -154,12 +156,12 @@ bool sim_subclass_is_in_ram(const struct sim_pack *pack, uint8_t subclass)
 	return pack->part->traits.storage == STORAGE_RAM || (known && known->in_ram);
 }
 
-static void set_size(struct sim_subclass *subclass, size_t size)
+static void set_subclass_size_clamped(struct sim_subclass *subclass, size_t size)
 {
 	subclass->size = (uint16_t)(size < SIM_SUBCLASS_SIZE ? size : SIM_SUBCLASS_SIZE);
 }
 
-uint8_t sim_info_subclass(const struct sim_pack *pack)
+uint8_t sim_manufacturer_info_subclass_id(const struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
@@ -189,7 +191,7 @@ const uint8_t *sim_keys_in_use(const struct sim_pack *pack)
 	return pack->subclasses[pack->part->traits.key_subclass].data;
 }
 
-void sim_keys_reload(struct sim_pack *pack)
+void sim_keys_latch_stored_keys(struct sim_pack *pack)
 {
 	memcpy(pack->state.keys_at_reset, pack->subclasses[pack->part->traits.key_subclass].data,
 	       sizeof(pack->state.keys_at_reset));
@@ -205,7 +207,7 @@ static void restore_factory_keys(struct sim_pack *pack)
 		size = sizeof(traits->factory_keys);
 	memcpy(keys->data, &traits->factory_keys, size);
 	if (keys->size < size)
-		set_size(keys, size);
+		set_subclass_size_clamped(keys, size);
 }
 
 static void restore_subclass_defaults(struct sim_pack *pack, uint8_t id)
@@ -217,10 +219,10 @@ static void restore_subclass_defaults(struct sim_pack *pack, uint8_t id)
 	if (subclass->size > 0)
 		memset(subclass, 0, sizeof(*subclass));
 	if (known)
-		set_size(subclass, known->size);
+		set_subclass_size_clamped(subclass, known->size);
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (layout->regions[i].subclass == id && layout->regions[i].size > subclass->size)
-			set_size(subclass, layout->regions[i].size);
+			set_subclass_size_clamped(subclass, layout->regions[i].size);
 	if (id == pack->part->traits.key_subclass)
 		restore_factory_keys(pack);
 	for (size_t i = 0; known && i < pack->part->parameter_count; i++) {
@@ -262,5 +264,6 @@ void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only)
 	if (ram_only)
 		return;
 	sim_array_store_firmware_sum(pack);
-	sim_memory_move_subclass(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
+	sim_memory_move_subclass(pack, pack->part->traits.info_subclass,
+				 sim_manufacturer_info_subclass_id(pack));
 }

@@ -19,11 +19,12 @@
  */
 #define STALE_US 10000000U
 
-struct sim_mux {
+struct sim_mux_shared_state {
 	_Atomic uint64_t free_at;
 };
 
-enum gauge_status sim_mux_open(const char *name, struct sim_mux **mux, struct gauge_error *error)
+enum gauge_status sim_mux_open(const char *name, struct sim_mux_shared_state **mux,
+			       struct gauge_error *error)
 {
 	char file[LONGEST_NAME + sizeof("sim-mux-")], path[PATH_MAX];
 	void *mapped = MAP_FAILED;
@@ -52,13 +53,13 @@ enum gauge_status sim_mux_open(const char *name, struct sim_mux **mux, struct ga
 	return GAUGE_OK;
 }
 
-void sim_mux_close(struct sim_mux *mux)
+void sim_mux_close(struct sim_mux_shared_state *mux)
 {
 	if (mux)
 		munmap(mux, sizeof(*mux));
 }
 
-uint64_t sim_mux_reserve_bus(struct sim_mux *mux, uint64_t now, uint64_t duration)
+uint64_t sim_mux_reserve_bus(struct sim_mux_shared_state *mux, uint64_t now, uint64_t duration)
 {
 	uint64_t free_at = atomic_load(&mux->free_at), start;
 

@@ -9,15 +9,16 @@
 
 #include "base/error.h"
 
-struct sim_mux;
+struct sim_mux_shared_state;
 
-enum gauge_status sim_mux_open(const char *name, struct sim_mux **mux, struct gauge_error *error);
-void sim_mux_close(struct sim_mux *mux);
+enum gauge_status sim_mux_open(const char *name, struct sim_mux_shared_state **mux,
+			       struct gauge_error *error);
+void sim_mux_close(struct sim_mux_shared_state *mux);
 
 /*
  * Reserves the bus for `duration` microseconds. Returns the time, on the real monotonic clock, at
  * which the reservation starts.
  */
-uint64_t sim_mux_reserve_bus(struct sim_mux *mux, uint64_t now, uint64_t duration);
+uint64_t sim_mux_reserve_bus(struct sim_mux_shared_state *mux, uint64_t now, uint64_t duration);
 
 #endif

@@ -23,14 +23,14 @@ bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk)
 
 void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks)
 {
-	const uint8_t info_was_in = sim_info_subclass(pack);
+	const uint8_t info_was_in = sim_manufacturer_info_subclass_id(pack);
 
 	if (!sim_has_quirk(pack, QUIRK_KEYS_AFTER_RESET))
-		sim_keys_reload(pack);
+		sim_keys_latch_stored_keys(pack);
 	if (pack->state.quirks != quirks)
 		pack->unsaved = true;
 	pack->state.quirks = quirks;
-	sim_memory_move_subclass(pack, info_was_in, sim_info_subclass(pack));
+	sim_memory_move_subclass(pack, info_was_in, sim_manufacturer_info_subclass_id(pack));
 }
 
 void sim_pack_free(struct sim_pack *pack)
@@ -67,7 +67,7 @@ static bool is_busy(const struct sim_pack *pack)
 /* Simulates the battery cell and the gauge's learning up to the last whole second before `now`. */
 static void simulate_cell_until(struct sim_pack *pack, int64_t now)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	for (int64_t second = state->now / SIM_SECOND; second < now / SIM_SECOND;) {
 		const int64_t left = now / SIM_SECOND - second;
@@ -86,9 +86,9 @@ static void simulate_cell_until(struct sim_pack *pack, int64_t now)
 
 void sim_pack_advance_time(struct sim_pack *pack, int64_t now)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
-	sim_power_update_state(pack, now);
+	sim_power_update_shutdown_and_fets(pack, now);
 	if (sim_has_cell(pack))
 		simulate_cell_until(pack, now);
 	if (now > state->now)
@@ -103,7 +103,7 @@ void sim_pack_advance_time(struct sim_pack *pack, int64_t now)
 
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	state->mode = (uint8_t)mode;
 	state->offset_job = OFFSET_IDLE;
@@ -122,7 +122,7 @@ void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 
 static void start_programmed_firmware(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const uint32_t sum = sim_code_sum(&pack->code);
 
 	if (state->runnable_sum >= 0 && state->runnable_sum != sum)
@@ -134,9 +134,9 @@ static void start_programmed_firmware(struct sim_pack *pack)
 		sim_memory_restore_defaults(pack, false);
 }
 
-static void load_programmed_data(struct sim_pack *pack)
+static void load_data_flash_written_in_rom_mode(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	if (state->array_erased && !state->array_programmed)
 		sim_record_breach(pack, "the firmware was started on blank data flash");
@@ -152,7 +152,7 @@ static void load_programmed_data(struct sim_pack *pack)
 
 void sim_pack_restart(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const bool has_code = pack->part->traits.storage == STORAGE_FLASH;
 
 	if (state->mode == SIM_DEAD)
@@ -164,9 +164,9 @@ void sim_pack_restart(struct sim_pack *pack)
 	}
 	if (has_code)
 		start_programmed_firmware(pack);
-	load_programmed_data(pack);
+	load_data_flash_written_in_rom_mode(pack);
 	sim_memory_restore_defaults(pack, true);
-	sim_keys_reload(pack);
+	sim_keys_latch_stored_keys(pack);
 	if (state->mode == SIM_ROM && sim_has_quirk(pack, QUIRK_SLOW_START))
 		state->starting_until = state->now + SLOW_START;
 	if (has_code && sim_has_quirk(pack, QUIRK_HIDDEN_WRITES))
@@ -177,7 +177,7 @@ void sim_pack_restart(struct sim_pack *pack)
 	state->resets++;
 	sim_learning_reset(pack);
 	sim_blocks_deselect(pack);
-	sim_control_set_reply(pack, sim_control_status(pack));
+	sim_control_set_reply(pack, sim_control_compute_status_word(pack));
 	sim_analog_update_readings(pack);
 }
 
@@ -218,7 +218,7 @@ static bool process_transfer_while_busy(struct sim_pack *pack, uint8_t reg)
  * Wakes the gauge if it is in FULLSLEEP, and returns true if it answers this transfer. While its
  * oscillator starts, the gauge stretches the I2C clock; an HDQ message is lost.
  */
-static bool wake_from_fullsleep(struct sim_pack *pack, int64_t *stretch)
+static bool wake_and_test_if_transfer_is_heard(struct sim_pack *pack, int64_t *stretch)
 {
 	if (!pack->state.fullsleep || pack->state.now - pack->bus_free_at < SIM_SECOND)
 		return true;
@@ -230,7 +230,7 @@ static bool wake_from_fullsleep(struct sim_pack *pack, int64_t *stretch)
 bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
 			     int64_t *stretch)
 {
-	const struct sim_state *state = &pack->state;
+	const struct sim_saved_pack_state *state = &pack->state;
 	const int64_t gap = state->now - pack->bus_free_at;
 
 	pack->transfer_started_at = state->now;
@@ -241,12 +241,12 @@ bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, u
 	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
 		return false;
 	if (!hdq && gap < BUS_FREE_US)
-		sim_record_breach_always(
+		sim_record_breach_even_if_paused(
 			pack, "the bus was free for %" PRId64 " us between transfers, not %d", gap,
 			BUS_FREE_US);
 	if (is_busy(pack))
 		return process_transfer_while_busy(pack, reg);
-	return wake_from_fullsleep(pack, stretch);
+	return wake_and_test_if_transfer_is_heard(pack, stretch);
 }
 
 enum sim_transfer_result sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
@@ -254,7 +254,7 @@ enum sim_transfer_result sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8
 {
 	if (pack->state.mode == SIM_ROM)
 		return sim_rom_read(pack, reg, data, count);
-	return sim_firmware_read(pack, reg, data, count);
+	return sim_firmware_read_registers(pack, reg, data, count);
 }
 
 enum sim_transfer_result sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
@@ -262,5 +262,5 @@ enum sim_transfer_result sim_pack_write(struct sim_pack *pack, uint8_t reg, cons
 {
 	if (pack->state.mode == SIM_ROM)
 		return sim_rom_write(pack, reg, data, count);
-	return sim_firmware_write(pack, reg, data, count);
+	return sim_firmware_write_registers(pack, reg, data, count);
 }

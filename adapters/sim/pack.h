@@ -53,21 +53,21 @@ enum sim_access_level {
 	SIM_FULL_ACCESS,
 };
 
-enum sim_offset_job {
+enum sim_offset_calibration_job {
 	OFFSET_IDLE,
 	OFFSET_CC,
 	OFFSET_BOARD,
 };
 
 /* The circuit around the gauge chip. All members are 0 for the default single-cell board. */
-struct sim_board {
+struct sim_board_properties {
 	int64_t cells;
 	int64_t divider; /* the Voltage Divider value that matches the external resistors */
 	int64_t sense_microohms;
 };
 
 /* The state that is saved in the pack's file, apart from data flash and instruction flash. */
-struct sim_state {
+struct sim_saved_pack_state {
 	uint16_t device_type, fw_version, hw_version;
 	/* the random seed for the measurement errors; -1 if the pack measures without error */
 	int64_t seed;
@@ -92,10 +92,10 @@ struct sim_state {
 	int64_t runnable_sum;
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_physical_inputs applied;
-	struct sim_board board;
+	struct sim_board_properties board;
 	struct sim_cell cell;
 	struct sim_supply_and_load instruments;
-	struct sim_learning_state learning;
+	struct sim_impedance_track_state learning;
 	uint8_t registers[SIM_REGISTERS];
 };
 
@@ -111,7 +111,7 @@ struct sim_busy_period {
 };
 
 /* An erase or write in progress. If it is interrupted, its bytes are left partly changed. */
-struct sim_flash_operation {
+struct sim_running_flash_operation {
 	/*
 	 * the bytes being changed; NULL for an erase of instruction flash, which covers `count`
 	 * rows from `row`
@@ -143,7 +143,7 @@ struct sim_poll_times {
  * simulator injects a reset, a flipped bit or a pack swap, because the host cannot notice those at
  * once. It ends after the host has asked for DEVICE_TYPE and CONTROL_STATUS again.
  */
-struct sim_breach_suspension {
+struct sim_breach_recording_pause {
 	bool is_active, is_other_pack, type_was_asked, status_was_asked;
 };
 
@@ -160,7 +160,7 @@ enum sim_config_bit_id {
 	BIT_IDS,
 };
 
-struct sim_config_bit {
+struct sim_config_bit_location {
 	const struct part_parameter *parameter; /* NULL if the gauge has no such bit */
 	uint16_t mask;
 };
@@ -191,10 +191,10 @@ struct sim_pack {
 	 * part->parameters plus 1, or 0 if unused.
 	 */
 	uint16_t index[SIM_INDEX_SIZE];
-	struct sim_config_bit bits[BIT_IDS];
+	struct sim_config_bit_location bits[BIT_IDS];
 	struct sim_core_command_codes core;
 	const struct part_parameter *protector_checksum; /* NULL if the gauge has no protector */
-	struct sim_state state;
+	struct sim_saved_pack_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
 	bool has_array;
@@ -221,9 +221,9 @@ struct sim_pack {
 	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the previously selected block, and its checksum */
 	bool selecting, shows_previous;
 	uint8_t written_checksum;
-	struct sim_breach_suspension excuse;
+	struct sim_breach_recording_pause excuse;
 	struct sim_busy_period wait;
-	struct sim_flash_operation work;
+	struct sim_running_flash_operation work;
 	struct sim_measurement sample;
 	struct sim_poll_times polls[REG_CLASS / 2];
 };
@@ -261,14 +261,14 @@ void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
 
 /* Defined in power.c. */
 /* Simulates a brief power failure: a flash write is left half done, and the gauge restarts. */
-void sim_power_drop_and_restart(struct sim_pack *pack);
+void sim_power_simulate_brownout(struct sim_pack *pack);
 void sim_power_apply_action(struct sim_pack *pack, enum sim_power_action power);
-void sim_power_ask_for_shutdown(struct sim_pack *pack);
+void sim_power_handle_shutdown_command(struct sim_pack *pack);
 /*
  * Shuts the gauge down if a requested shutdown is due by `now`. If the gauge has a protector, also
  * switches the FETs, and wakes the gauge when a charger is connected.
  */
-void sim_power_update_state(struct sim_pack *pack, int64_t now);
+void sim_power_update_shutdown_and_fets(struct sim_pack *pack, int64_t now);
 /*
  * Returns the 15-bit checksum of the protector's settings, with bit 15 set if it differs from the
  * stored checksum. Returns 0 if the gauge has no protector.
@@ -303,15 +303,16 @@ void sim_config_update_end_on_timeout(struct sim_pack *pack);
 /* Defined in flags.c. */
 uint16_t sim_compute_flags_register(const struct sim_pack *pack);
 /* Updates the flags SOC1 and SOCF from the remaining charge. Call it after each ADC conversion. */
-void sim_flags_update_low_charge(struct sim_pack *pack);
+void sim_flags_update_soc1_and_socf(struct sim_pack *pack);
 
 /*
  * The next two functions (breach.c) record in the pack's file that the host broke a rule of the
  * datasheet. sim_record_breach() records nothing while recording is suspended (pack->excuse is
- * active). sim_record_breach_always() records even then.
+ * active). sim_record_breach_even_if_paused() records even then.
  */
 void sim_record_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
-void sim_record_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+void sim_record_breach_even_if_paused(struct sim_pack *pack, const char *format, ...)
+	PRINTF_LIKE(2);
 void sim_pause_breach_recording(struct sim_pack *pack, bool is_other_pack);
 /*
  * Resumes recording the host's datasheet violations, which an injected fault has paused. Does
@@ -328,24 +329,25 @@ void sim_check_pack_was_identified(struct sim_pack *pack);
 /* Defined in known_firmware.c. */
 void sim_firmware_generate_dummy(struct sim_pack *pack);
 /* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
-struct sim_hidden_addresses {
+struct sim_hidden_flash_addresses {
 	uint16_t firmware_sum;
 	/* these are set only for firmware that has no Chem ID subclass */
 	uint16_t chem_id, flat_band, chem_checksum;
 };
 
-struct sim_hidden_addresses sim_get_hidden_addresses(const struct sim_pack *pack);
+struct sim_hidden_flash_addresses sim_get_hidden_addresses(const struct sim_pack *pack);
 /*
  * Finds which gauge model the firmware in the FlashStream file at `path` is for, by looking up its
  * checksum in the built-in part tables. If it is found, sets *part to the model's name and sets
  * identity->device_type. Otherwise sets *part to NULL.
  */
 enum gauge_status sim_identify_flashstream_firmware(const char *path, const char **part,
-						    struct sim_identity *identity,
+						    struct sim_device_type_and_versions *identity,
 						    struct gauge_error *error);
 
 /* factory.c: creates new packs. The caller must free *pack even if creating it fails. */
-enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
+enum gauge_status sim_pack_new(const char *part,
+			       const struct sim_device_type_and_versions *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
 /*
  * Like sim_pack_new(), but first looks for the part table in the file given by map=, or else in
@@ -353,7 +355,7 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
  * model if there is no such file.
  */
 enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_adapter_spec *spec,
-					 const struct sim_identity *identity,
+					 const struct sim_device_type_and_versions *identity,
 					 struct sim_pack **pack, struct gauge_error *error);
 /*
  * Switches the pack to the built-in part table that matches its firmware version. Returns true if
@@ -368,16 +370,16 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 /* memory.c: subclasses and the values in them. */
 void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only);
 bool sim_subclass_is_in_ram(const struct sim_pack *pack, uint8_t subclass);
-uint8_t sim_info_subclass(const struct sim_pack *pack);
+uint8_t sim_manufacturer_info_subclass_id(const struct sim_pack *pack);
 void sim_memory_move_subclass(struct sim_pack *pack, uint8_t from, uint8_t to);
 /* Returns the keys that the firmware currently accepts, laid out as in struct pack_keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
-void sim_keys_reload(struct sim_pack *pack);
+void sim_keys_latch_stored_keys(struct sim_pack *pack);
 /*
  * Builds the pack's look-up caches of parameters, configuration bits and command addresses. Call it
  * whenever the pack's part table changes.
  */
-void sim_index_parameters(struct sim_pack *pack);
+void sim_build_part_lookup_tables(struct sim_pack *pack);
 /* Returns the parameter with this id from the pack's part table, or NULL. */
 const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, const char *id);
 /*
@@ -387,7 +389,7 @@ const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, con
 double sim_get_stored_value(const struct sim_pack *pack, const char *id, double fallback);
 double sim_get_default_value(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store_value(struct sim_pack *pack, const char *id, int32_t value);
-bool sim_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit);
+bool sim_config_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit);
 uint32_t sim_read_big_endian(const uint8_t *bytes, size_t size);
 
 /* array.c: data flash as ROM mode sees it. */
@@ -414,7 +416,7 @@ uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack);
  * Computes the chemistry checksum over the same bytes as a real gauge, with bit 15 set if it
  * differs from the stored one. Returns false if those bytes are not known for this firmware.
  */
-bool sim_chemistry_real_firmware_checksum(const struct sim_pack *pack, uint16_t *checksum);
+bool sim_chemistry_compute_real_checksum(const struct sim_pack *pack, uint16_t *checksum);
 /* Stores this Chem ID, and fills the chemistry subclasses with dummy tables derived from it. */
 void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
 /*
@@ -422,26 +424,26 @@ void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
  * this Chem ID, and updates the stored checksum. Returns false if the pack has no data flash
  * layout.
  */
-bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
+bool sim_chemistry_write_dummy_tables(struct sim_pack *pack, uint16_t chem_id);
 
 /* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
-enum sim_transfer_result sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
-					   size_t count);
-enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-					    size_t count);
+enum sim_transfer_result sim_firmware_read_registers(struct sim_pack *pack, uint8_t reg,
+						     uint8_t *data, size_t count);
+enum sim_transfer_result sim_firmware_write_registers(struct sim_pack *pack, uint8_t reg,
+						      const uint8_t *data, size_t count);
 void sim_control_execute_word(struct sim_pack *pack, uint16_t word);
 void sim_control_set_reply(struct sim_pack *pack, uint16_t word);
-uint16_t sim_control_status(const struct sim_pack *pack);
+uint16_t sim_control_compute_status_word(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
 /*
  * Starts a read at `reg`. Returns true if the read is to be faulty, with each byte coming from the
  * register after the requested one.
  */
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
-uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
-bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
+uint8_t sim_blocks_read_register(const struct sim_pack *pack, uint8_t reg);
+bool sim_blocks_write_register(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg);
-const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
+const struct part_command *sim_find_command_at_register(const struct sim_pack *pack, uint8_t reg);
 /*
  * Returns the word that the host last wrote to the command `id`, or 0 if the gauge has no such
  * command.

@@ -17,7 +17,7 @@
 #define MICROAMP_HOURS_TIMES_MICROOHMS 200000000000
 
 struct quantity_units_and_range {
-	struct sim_unit units[4];
+	struct sim_unit_suffix units[4];
 	int64_t min, max;
 	const char *range;
 };
@@ -79,9 +79,10 @@ static const struct quantity_units_and_range divider = {
 static const char *const power_words[] = { "on", "off", "cycle", NULL };
 
 /* Parses a setting's text into *value, and checks its range. Does nothing if `text` is NULL. */
-static enum gauge_status read_quantity(const char *name, const char *text,
-				       const struct quantity_units_and_range *kind, int64_t *value,
-				       struct gauge_error *error)
+static enum gauge_status
+parse_optional_quantity_in_range(const char *name, const char *text,
+				 const struct quantity_units_and_range *kind, int64_t *value,
+				 struct gauge_error *error)
 {
 	int64_t read;
 
@@ -111,25 +112,26 @@ enum gauge_status sim_apply_board_settings(const struct parsed_adapter_spec *spe
 					   struct sim_pack *pack, struct gauge_error *error)
 {
 	const struct part_parameter *gain = sim_find_parameter(pack, "cc_gain");
-	const struct sim_config_bit *voltsel = &pack->bits[BIT_VOLTSEL];
-	struct sim_board *board = &pack->state.board;
+	const struct sim_config_bit_location *voltsel = &pack->bits[BIT_VOLTSEL];
+	struct sim_board_properties *board = &pack->state.board;
 
-	TRY(read_quantity("sense", spec_value(spec, "sense"), &sense, &board->sense_microohms,
-			  error));
+	TRY(parse_optional_quantity_in_range("sense", spec_get_setting_value(spec, "sense"), &sense,
+					     &board->sense_microohms, error));
 	if (board->sense_microohms > 0 &&
 	    !(gain && gain->display_count > 0 && gain->displays[0].constant > 0))
 		return fail_setting_unsupported(pack, "sense", "CC Gain in milliohms", error);
 
-	TRY(read_quantity("cells", spec_value(spec, "cells"), &cell_count, &board->cells, error));
-	TRY(read_quantity("divider", spec_value(spec, "divider"), &divider, &board->divider,
-			  error));
+	TRY(parse_optional_quantity_in_range("cells", spec_get_setting_value(spec, "cells"),
+					     &cell_count, &board->cells, error));
+	TRY(parse_optional_quantity_in_range("divider", spec_get_setting_value(spec, "divider"),
+					     &divider, &board->divider, error));
 	if (board->cells <= 1 && board->divider == 0)
 		return GAUGE_OK;
 	if (!sim_find_parameter(pack, "voltage_divider"))
 		return fail_setting_unsupported(pack, board->cells > 1 ? "cells" : "divider",
 						"Voltage Divider", error);
 
-	const int64_t cells = sim_series_cells(pack);
+	const int64_t cells = sim_series_cell_count(pack);
 
 	if (board->divider == 0)
 		board->divider = cells * SIM_INTERNAL_DIVIDER;
@@ -145,18 +147,21 @@ enum gauge_status sim_apply_board_settings(const struct parsed_adapter_spec *spe
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spec,
-					   struct sim_pack *pack, struct gauge_error *error)
+enum gauge_status sim_apply_physical_input_settings(const struct parsed_adapter_spec *spec,
+						    struct sim_pack *pack,
+						    struct gauge_error *error)
 {
 	struct sim_physical_inputs *applied = &pack->state.applied;
 	size_t power = POWER_UNCHANGED;
 
-	TRY(read_quantity("voltage", spec_value(spec, "voltage"), pack_voltage_range(pack),
-			  &applied->microvolts, error));
-	TRY(read_quantity("current", spec_value(spec, "current"), &signed_current,
-			  &applied->microamps, error));
-	TRY(read_quantity("temperature", spec_value(spec, "temperature"), &temperature,
-			  &applied->millicelsius, error));
+	TRY(parse_optional_quantity_in_range("voltage", spec_get_setting_value(spec, "voltage"),
+					     pack_voltage_range(pack), &applied->microvolts,
+					     error));
+	TRY(parse_optional_quantity_in_range("current", spec_get_setting_value(spec, "current"),
+					     &signed_current, &applied->microamps, error));
+	TRY(parse_optional_quantity_in_range("temperature",
+					     spec_get_setting_value(spec, "temperature"),
+					     &temperature, &applied->millicelsius, error));
 	TRY(spec_parse_choice(spec, "power", power_words, &power, error));
 	sim_power_apply_action(pack, (enum sim_power_action)power);
 	return GAUGE_OK;
@@ -166,9 +171,9 @@ enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spe
  * Parses and applies the NAME=VALUE settings in `text`. The text comes from the file that the
  * adapter's load= setting names.
  */
-static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *pack,
-						  struct sim_supply_and_load *instruments,
-						  struct gauge_error *error)
+static enum gauge_status apply_bench_file_settings(char *text, struct sim_pack *pack,
+						   struct sim_supply_and_load *instruments,
+						   struct gauge_error *error)
 {
 	static const char *const names[] = { "voltage", "current",        "temperature",
 					     "supply",  "supply_voltage", "supply_cutoff",
@@ -200,31 +205,32 @@ static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *p
 
 		if (name[0] == '\0')
 			continue;
-		TRY(look_up_name("applied value", name, names, &which, error));
+		TRY(find_name_index_or_suggest("applied value", name, names, &which, error));
 		if (which >= COUNT(targets))
-			TRY(look_up_name("power", value, on_or_off, &power, error));
+			TRY(find_name_index_or_suggest("power", value, on_or_off, &power, error));
 		else if (targets[which].can_be_off && strcasecmp(value, "off") == 0)
 			*targets[which].value = 0;
 		else
-			TRY(read_quantity(names[which], value, targets[which].kind,
-					  targets[which].value, error));
+			TRY(parse_optional_quantity_in_range(names[which], value,
+							     targets[which].kind,
+							     targets[which].value, error));
 	}
 	sim_power_apply_action(pack, (enum sim_power_action)power);
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
-				      struct gauge_error *error)
+enum gauge_status sim_apply_bench_file(const char *path, struct sim_pack *pack,
+				       struct gauge_error *error)
 {
 	struct sim_supply_and_load instruments = { .supply_microvolts =
-							   4200000 * sim_series_cells(pack) };
+							   4200000 * sim_series_cell_count(pack) };
 	struct buffer content = { 0 };
 
 	if (access(path, F_OK) == 0) {
 		TRY(file_read(path, &content, error));
 
 		const enum gauge_status status =
-			apply_load_file_settings(content.text, pack, &instruments, error);
+			apply_bench_file_settings(content.text, pack, &instruments, error);
 
 		buffer_free(&content);
 		if (status != GAUGE_OK) {
@@ -250,7 +256,7 @@ static enum gauge_status reject_settings_needing_cell(const struct parsed_adapte
 	};
 
 	for (size_t i = 0; i < COUNT(keys); i++)
-		if (spec_value(spec, keys[i]))
+		if (spec_get_setting_value(spec, keys[i]))
 			return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 				    "sim: %s= needs a cell; add one, as in cell=2200mAh", keys[i]);
 	return GAUGE_OK;
@@ -265,11 +271,11 @@ enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec
 	const bool is_new = !sim_has_cell(pack);
 	int64_t soc = 5000;
 
-	TRY(read_quantity("cell", spec_value(spec, "cell"), &capacity, &cell->microamp_hours,
-			  error));
+	TRY(parse_optional_quantity_in_range("cell", spec_get_setting_value(spec, "cell"),
+					     &capacity, &cell->microamp_hours, error));
 	if (!sim_has_cell(pack))
 		return reject_settings_needing_cell(spec, error);
-	if (spec_value(spec, "voltage"))
+	if (spec_get_setting_value(spec, "voltage"))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: this pack has a cell, so voltage= cannot set its voltage; use "
 			    "soc= or load=");
@@ -299,8 +305,9 @@ enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec
 	size_t never_settles = cell->never_settles, wrong_chemistry = cell->wrong_chemistry;
 
 	for (size_t i = 0; i < COUNT(settings); i++)
-		TRY(read_quantity(settings[i].key, spec_value(spec, settings[i].key),
-				  settings[i].kind, settings[i].value, error));
+		TRY(parse_optional_quantity_in_range(settings[i].key,
+						     spec_get_setting_value(spec, settings[i].key),
+						     settings[i].kind, settings[i].value, error));
 	TRY(spec_parse_choice(spec, "settles", settles, &never_settles, error));
 	TRY(spec_parse_choice(spec, "chemistry", chemistries, &wrong_chemistry, error));
 	cell->never_settles = never_settles == 1;

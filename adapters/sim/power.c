@@ -18,7 +18,7 @@
  */
 static void interrupt_flash_operation(struct sim_pack *pack)
 {
-	struct sim_flash_operation *work = &pack->work;
+	struct sim_running_flash_operation *work = &pack->work;
 
 	if (work->count > 0 && work->is_block) {
 		size_t written = work->count / 2;
@@ -32,7 +32,7 @@ static void interrupt_flash_operation(struct sim_pack *pack)
 	work->count = 0;
 }
 
-void sim_power_drop_and_restart(struct sim_pack *pack)
+void sim_power_simulate_brownout(struct sim_pack *pack)
 {
 	interrupt_flash_operation(pack);
 	if (pack->state.mode != SIM_UNPOWERED)
@@ -55,9 +55,9 @@ void sim_power_apply_action(struct sim_pack *pack, enum sim_power_action power)
  * Executes the shutdown subcommand. A gauge that has the SHUTDOWN_ENABLE subcommand must receive
  * SHUTDOWN_ENABLE first, and then shuts down at once. Other gauges shut down after SHUTDOWN_DELAY.
  */
-void sim_power_ask_for_shutdown(struct sim_pack *pack)
+void sim_power_handle_shutdown_command(struct sim_pack *pack)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 
 	if (!part_subcommand(pack->part, "shutdown_enable")) {
 		state->shutdown = true;
@@ -82,9 +82,9 @@ uint16_t sim_protector_checksum(const struct sim_pack *pack)
 	return sum == sim_get_stored_value(pack, checksum->id, 0) ? sum : sum | CHECKSUM_FAILED;
 }
 
-void sim_power_update_state(struct sim_pack *pack, int64_t now)
+void sim_power_update_shutdown_and_fets(struct sim_pack *pack, int64_t now)
 {
-	struct sim_state *state = &pack->state;
+	struct sim_saved_pack_state *state = &pack->state;
 	const bool has_charger =
 		state->applied.microamps > 0 || state->instruments.supply_microamps > 0;
 

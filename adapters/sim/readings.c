@@ -29,7 +29,7 @@
  */
 #define REREAD_TIME (20 * SIM_MS)
 
-const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg)
+const struct part_command *sim_find_command_at_register(const struct sim_pack *pack, uint8_t reg)
 {
 	for (size_t i = 0; i < pack->part->command_count; i++) {
 		const struct part_command *command = &pack->part->commands[i];
@@ -55,14 +55,14 @@ uint16_t sim_get_host_written_word(const struct sim_pack *pack, const char *id)
 double sim_reported_state_of_charge(const struct sim_pack *pack)
 {
 	if (sim_has_cell(pack))
-		return sim_learning_soc(pack);
+		return sim_learning_estimate_soc(pack);
 	return fmin(1, fmax(0, (pack->sample.cell_voltage - EMPTY_MV) / (FULL_MV - EMPTY_MV)));
 }
 
 double sim_full_capacity(const struct sim_pack *pack)
 {
 	if (sim_has_cell(pack))
-		return sim_learning_qmax(pack);
+		return sim_learning_get_qmax_mah(pack);
 	return sim_get_stored_value(pack, "design_capacity", 1000);
 }
 
@@ -70,7 +70,7 @@ double sim_full_capacity(const struct sim_pack *pack)
  * Returns how many minutes a current of `milliamps` takes to deliver `milliamp_hours`. If
  * `milliamps` is zero or negative, returns 65535, as a real gauge does.
  */
-static double minutes_to_move_charge(double milliamp_hours, double milliamps)
+static double minutes_to_empty_or_full(double milliamp_hours, double milliamps)
 {
 	return milliamps > 0 ? fmin(UINT16_MAX - 1, 60 * milliamp_hours / milliamps) : UINT16_MAX;
 }
@@ -83,9 +83,10 @@ static double estimate_command_value(const struct sim_pack *pack,
 				     const struct part_command *command)
 {
 	const struct sim_measurement *sample = &pack->sample;
-	const struct sim_learning_state *learning = &pack->state.learning;
+	const struct sim_impedance_track_state *learning = &pack->state.learning;
 	const double capacity = sim_full_capacity(pack), left = sim_reported_state_of_charge(pack);
-	const char *cycle_count = sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1");
+	const char *cycle_count =
+		sim_parameter_id_for_active_profile(pack, "cycle_count", "cycle_count_1");
 	double milliwatts_a_step = strstr(command->unit, "10") ? 10 : 1;
 
 	if (command->scaled_by)
@@ -97,9 +98,10 @@ static double estimate_command_value(const struct sim_pack *pack,
 		double value;
 	} estimates[] = {
 		{ "at_rate_time_to_empty",
-		  minutes_to_move_charge(capacity * left, -sample->at_rate) },
-		{ "time_to_full", minutes_to_move_charge(capacity * (1 - left), sample->current) },
-		{ "time_to", minutes_to_move_charge(capacity * left, -sample->current) },
+		  minutes_to_empty_or_full(capacity * left, -sample->at_rate) },
+		{ "time_to_full",
+		  minutes_to_empty_or_full(capacity * (1 - left), sample->current) },
+		{ "time_to", minutes_to_empty_or_full(capacity * left, -sample->current) },
 		{ "temperature", sample->internal_temperature },
 		{ "instantaneous_current", sample->current },
 		{ "state_of_health_status", 1 },
@@ -129,7 +131,7 @@ static double estimate_command_value(const struct sim_pack *pack,
 	return sim_get_stored_value(pack, command->id, 0);
 }
 
-static uint8_t rounded_word_byte(double value, size_t index)
+static uint8_t get_byte_of_rounded_word(double value, size_t index)
 {
 	return (uint8_t)((uint64_t)llround(value) >> (index % 2 * 8));
 }
@@ -142,7 +144,7 @@ static uint8_t read_raw_adc_byte(const struct sim_pack *pack, size_t index)
 							   : sample->internal_dk };
 
 	return index == 0 ? (uint8_t)sample->number
-			  : rounded_word_byte(words[(index - 1) / 2], index - 1);
+			  : get_byte_of_rounded_word(words[(index - 1) / 2], index - 1);
 }
 
 static uint8_t read_device_name_byte(const struct sim_pack *pack, size_t index)
@@ -162,7 +164,7 @@ static uint8_t read_device_name_byte(const struct sim_pack *pack, size_t index)
 uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg)
 {
 	const struct sim_core_command_codes *core = &pack->core;
-	const struct part_command *command = sim_command_at(pack, reg);
+	const struct part_command *command = sim_find_command_at_register(pack, reg);
 	const uint8_t code = reg & 0xfe;
 
 	if (pack->state.cal_mode && reg >= RAW_COUNTER)
@@ -171,22 +173,22 @@ uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg)
 	    sim_get_host_written_word(pack, "temperature") != 0)
 		return pack->state.registers[reg];
 	if (code == core->temperature)
-		return rounded_word_byte(pack->sample.temperature, reg);
+		return get_byte_of_rounded_word(pack->sample.temperature, reg);
 	if (code == core->voltage && pack->state.now < pack->state.starting_until)
 		return 0;
 	if (code == core->voltage)
-		return rounded_word_byte(pack->sample.voltage, reg);
+		return get_byte_of_rounded_word(pack->sample.voltage, reg);
 	if (code == core->current)
-		return rounded_word_byte(pack->sample.current, reg);
+		return get_byte_of_rounded_word(pack->sample.current, reg);
 	if (code == core->flags)
-		return rounded_word_byte(sim_compute_flags_register(pack), reg);
+		return get_byte_of_rounded_word(sim_compute_flags_register(pack), reg);
 	if (reg == PROTECTOR_STATUS && pack->protector_checksum)
 		return pack->state.fets_off ? BOTH_FETS_OFF : 0;
 	if (command && reg >= NAME_LENGTH && strstr(command->id, "device_name"))
 		return read_device_name_byte(pack, reg - NAME_LENGTH);
 	if (!command || (command->writable && reg < FIRST_EXTENDED))
 		return pack->state.registers[reg];
-	return rounded_word_byte(estimate_command_value(pack, command), reg - command->code);
+	return get_byte_of_rounded_word(estimate_command_value(pack, command), reg - command->code);
 }
 
 /*

@@ -39,7 +39,7 @@ static size_t read_register_word(const struct sim_pack *pack, enum rom_register 
 	return pack->state.registers[reg] + pack->state.registers[reg + 1] * 0x100U;
 }
 
-static void put_result(struct sim_pack *pack, uint32_t value, size_t size)
+static void put_result_in_data_registers(struct sim_pack *pack, uint32_t value, size_t size)
 {
 	for (size_t i = 0; i < size; i++, value >>= 8)
 		pack->state.registers[ROM_DATA + i] = (uint8_t)value;
@@ -58,14 +58,14 @@ static void program_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
 	const uint8_t *data = pack->state.registers + ROM_DATA;
 
 	pack->state.programs++;
-	if (sim_fault_triggers_on_event(pack->faults, FAULT_DROP))
+	if (sim_fault_count_event_and_test(pack->faults, FAULT_DROP))
 		return;
 	for (size_t i = 0; i < size; i++)
 		bytes[i] &= data[i];
 	if (memcmp(bytes, data, size) != 0)
 		sim_record_breach(pack, "ROM command %02X programmed bits that were not erased",
 				  pack->state.registers[ROM_COMMAND]);
-	pack->work = (struct sim_flash_operation){ .bytes = bytes, .count = size };
+	pack->work = (struct sim_running_flash_operation){ .bytes = bytes, .count = size };
 }
 
 static const char *read_instruction_row(struct sim_pack *pack)
@@ -105,7 +105,7 @@ static const char *write_instruction_row(struct sim_pack *pack)
 	return program_instruction_bytes(pack, 0, CODE_ROW_SIZE);
 }
 
-static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
+static const char *erase_instruction_rows(struct sim_pack *pack, size_t first, size_t count)
 {
 	for (size_t number = first; number < first + count; number++) {
 		uint8_t *row = sim_code_get_writable_row(&pack->code, number);
@@ -117,29 +117,31 @@ static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
 	if (first + count > CODE_PAGE_ROWS)
 		pack->state.runnable_sum = -1;
 	pack->state.erases++;
-	pack->work = (struct sim_flash_operation){
+	pack->work = (struct sim_running_flash_operation){
 		.row = first, .count = count, .in_code = true, .erasing = true
 	};
 	return NULL;
 }
 
-static const char *erase_page(struct sim_pack *pack)
+static const char *erase_instruction_page(struct sim_pack *pack)
 {
 	const size_t row = read_register_word(pack, ROM_ROW);
 
-	return row < CODE_ROWS ? erase_rows(pack, row - row % CODE_PAGE_ROWS, CODE_PAGE_ROWS)
-			       : NO_ROW;
+	return row < CODE_ROWS
+		       ? erase_instruction_rows(pack, row - row % CODE_PAGE_ROWS, CODE_PAGE_ROWS)
+		       : NO_ROW;
 }
 
 static const char *erase_instruction_flash(struct sim_pack *pack)
 {
-	return read_register_word(pack, ROM_DATA) == ERASE_KEY ? erase_rows(pack, 0, CODE_ROWS)
-							       : NO_KEY;
+	return read_register_word(pack, ROM_DATA) == ERASE_KEY
+		       ? erase_instruction_rows(pack, 0, CODE_ROWS)
+		       : NO_KEY;
 }
 
 static const char *sum_instruction_flash(struct sim_pack *pack)
 {
-	put_result(pack, sim_code_sum(&pack->code), 4);
+	put_result_in_data_registers(pack, sim_code_sum(&pack->code), 4);
 	return NULL;
 }
 
@@ -149,7 +151,7 @@ static const char *sum_data_flash(struct sim_pack *pack)
 
 	for (size_t i = 0; i < SIM_ARRAY_SIZE; i++)
 		sum += pack->array[i];
-	put_result(pack, sum, 2);
+	put_result_in_data_registers(pack, sum, 2);
 	return NULL;
 }
 
@@ -191,9 +193,9 @@ static const char *erase_data_flash(struct sim_pack *pack)
 	pack->state.array_erased = true;
 	pack->state.array_programmed = false;
 	pack->state.erases++;
-	pack->work = (struct sim_flash_operation){ .bytes = pack->array,
-						   .count = SIM_ARRAY_SIZE,
-						   .erasing = true };
+	pack->work = (struct sim_running_flash_operation){ .bytes = pack->array,
+							   .count = SIM_ARRAY_SIZE,
+							   .erasing = true };
 	return NULL;
 }
 
@@ -251,7 +253,8 @@ static const struct rom_command {
 	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 3, 2, "a word write",
 	  write_instruction_word },
 	{ 0x02, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 96, 2, "a row write", write_instruction_row },
-	{ 0x03, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 0, 20, "a page erase", erase_page },
+	{ 0x03, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 0, 20, "a page erase",
+	  erase_instruction_page },
 	{ 0x04, ON_FLASH | CHANGES_FLASH, 2, 200, "an instruction flash erase",
 	  erase_instruction_flash },
 	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_instruction_flash },
@@ -280,14 +283,14 @@ static void randomise_unfinished_bytes(struct sim_pack *pack, uint8_t *bytes, si
 
 void sim_rom_abort_running_command(struct sim_pack *pack)
 {
-	const struct sim_flash_operation *work = &pack->work;
+	const struct sim_running_flash_operation *work = &pack->work;
 
 	/*
 	 * If no erase or write was running, the interrupted command was computing a checksum. Set
 	 * its result to 0, because the computation did not finish.
 	 */
 	if (work->count == 0)
-		put_result(pack, 0, 4);
+		put_result_in_data_registers(pack, 0, 4);
 	if (work->in_code)
 		sim_code_get_writable_row(&pack->code, work->row);
 	randomise_unfinished_bytes(pack, work->bytes, work->count);
@@ -304,7 +307,8 @@ void sim_rom_abort_running_command(struct sim_pack *pack)
  * True if the host wrote the right checksum for this ROM command. The checksum is the sum of the
  * command code and the registers that the command takes as input.
  */
-static bool checksum_is_right(const struct sim_pack *pack, const struct rom_command *command)
+static bool is_rom_command_checksum_valid(const struct sim_pack *pack,
+					  const struct rom_command *command)
 {
 	const uint8_t *registers = pack->state.registers;
 	size_t sum = command->code;
@@ -318,7 +322,7 @@ static bool checksum_is_right(const struct sim_pack *pack, const struct rom_comm
 	return sum == read_register_word(pack, ROM_CHECKSUM);
 }
 
-static void reject_command(struct sim_pack *pack, enum rom_status status, const char *cause)
+static void reject_rom_command(struct sim_pack *pack, enum rom_status status, const char *cause)
 {
 	sim_record_breach(pack, "ROM command %02X was rejected: %s",
 			  pack->state.registers[ROM_COMMAND], cause);
@@ -331,7 +335,7 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 	const int64_t wait = command->wait_ms * SIM_MS;
 
 	pack->state.registers[ROM_STATUS] = ROM_DONE;
-	pack->work = (struct sim_flash_operation){ 0 };
+	pack->work = (struct sim_running_flash_operation){ 0 };
 	pack->unsaved = true;
 
 	const char *cause = command->run(pack);
@@ -340,15 +344,15 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 		sim_check_pack_was_identified(pack);
 
 	if (cause) {
-		reject_command(pack, ROM_FAILED, cause);
+		reject_rom_command(pack, ROM_FAILED, cause);
 		return;
 	}
 	sim_pack_start_busy_period(
 		pack, command->name, wait,
-		changes_flash && sim_fault_triggers_on_event(pack->faults, FAULT_SLOW_ROM)
+		changes_flash && sim_fault_count_event_and_test(pack->faults, FAULT_SLOW_ROM)
 			? wait + SLOW_ROM_EXTRA
 			: 0);
-	if (changes_flash && sim_get_terminal_values(pack).microvolts < LOWEST_FLASH_UV)
+	if (changes_flash && sim_get_inputs_at_terminals(pack).microvolts < LOWEST_FLASH_UV)
 		sim_rom_abort_running_command(pack);
 }
 
@@ -380,14 +384,14 @@ static void validate_and_execute_rom_command(struct sim_pack *pack)
 		if (commands[i].code != code ||
 		    !(commands[i].traits >> pack->part->traits.storage & 1))
 			continue;
-		if (checksum_is_right(pack, &commands[i]))
+		if (is_rom_command_checksum_valid(pack, &commands[i]))
 			execute_command(pack, &commands[i]);
 		else
-			reject_command(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
+			reject_rom_command(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
 		return;
 	}
-	reject_command(pack, ROM_FAILED,
-		       code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
+	reject_rom_command(pack, ROM_FAILED,
+			   code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
 	if (code == FATAL_COMMAND && checksum_fits_any_short_command(pack))
 		sim_pack_change_mode(pack, SIM_DEAD);
 }

@@ -57,7 +57,7 @@ const char *const sim_quirk_names[] = {
 	NULL,
 };
 
-bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value)
+bool sim_parse_quantity(const char *text, const struct sim_unit_suffix *units, int64_t *value)
 {
 	const double sign = *text == '-' ? -1 : 1;
 	double number = 0, place = 1;
@@ -127,7 +127,7 @@ static enum gauge_status read_yes_no_setting(const struct parsed_adapter_spec *s
 					     struct gauge_error *error)
 {
 	static const char *const words[] = { "no", "yes", NULL };
-	const char *text = spec_value(spec, key);
+	const char *text = spec_get_setting_value(spec, key);
 	size_t index = text != NULL;
 
 	if (text && text[0] != '\0')
@@ -158,26 +158,27 @@ static enum gauge_status read_choice_settings(const struct parsed_adapter_spec *
 	TRY(spec_parse_choice(spec, "hide", registers, &hidden, error));
 	TRY(spec_parse_choice(spec, "rom_read", rom_reads, &lacks_rom_read, error));
 	settings->variations.lacks_rom_read = lacks_rom_read == 1;
-	settings->variations.hidden = (enum sim_hidden_registers)hidden;
-	settings->real_clock = clock == 1 || spec_value(spec, "mux");
+	settings->variations.hidden = (enum sim_unreadable_block_registers)hidden;
+	settings->real_clock = clock == 1 || spec_get_setting_value(spec, "mux");
 	settings->hdq = wire == 1;
-	settings->ending = (enum sim_after_last_pack)ending;
+	settings->ending = (enum sim_action_after_last_pack)ending;
 	settings->variations.multi_byte = (enum sim_multi_byte_write_policy)multi_byte;
 	settings->variations.auth_order = (enum sim_auth_byte_order)order;
 	TRY(read_yes_no_setting(spec, "sealed", &settings->sealed, error));
 	return read_yes_no_setting(spec, "fullsleep", &settings->fullsleep, error);
 }
 
-static enum gauge_status read_quirks(const struct parsed_adapter_spec *spec, uint32_t *quirks,
-				     struct gauge_error *error)
+static enum gauge_status read_quirk_settings(const struct parsed_adapter_spec *spec,
+					     uint32_t *quirks, struct gauge_error *error)
 {
-	*quirks = spec_value(spec, "quirk") ? 0 : SIM_UNSET;
+	*quirks = spec_get_setting_value(spec, "quirk") ? 0 : SIM_UNSET;
 	for (size_t i = 0; i < spec->setting_count; i++) {
 		size_t quirk;
 
 		if (strcasecmp(spec->settings[i].key, "quirk") != 0)
 			continue;
-		TRY(look_up_name("quirk", spec->settings[i].value, sim_quirk_names, &quirk, error));
+		TRY(find_name_index_or_suggest("quirk", spec->settings[i].value, sim_quirk_names,
+					       &quirk, error));
 		if (quirk < QUIRK_KINDS)
 			*quirks |= 1U << quirk;
 	}
@@ -187,7 +188,7 @@ static enum gauge_status read_quirks(const struct parsed_adapter_spec *spec, uin
 static enum gauge_status check_swap_fault_settings(const struct sim_settings *settings,
 						   struct gauge_error *error)
 {
-	const char *second = spec_value(&settings->spec, "swap");
+	const char *second = spec_get_setting_value(&settings->spec, "swap");
 
 	if (!sim_fault_is_configured(&settings->faults, FAULT_SWAP))
 		return GAUGE_OK;
@@ -233,9 +234,9 @@ enum gauge_status sim_settings_read(const struct parsed_adapter_spec *spec,
 	TRY(read_choice_settings(spec, settings, error));
 	for (size_t i = 0; i < spec->setting_count; i++)
 		if (strcasecmp(spec->settings[i].key, "fault") == 0)
-			TRY(sim_faults_parse_and_add(&settings->faults, spec->settings[i].value,
-						     error));
+			TRY(sim_faults_add_rule_from_text(&settings->faults,
+							  spec->settings[i].value, error));
 	settings->faults.random = settings->seed;
-	TRY(read_quirks(spec, &settings->quirks, error));
+	TRY(read_quirk_settings(spec, &settings->quirks, error));
 	return check_swap_fault_settings(settings, error);
 }

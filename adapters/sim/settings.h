@@ -23,7 +23,7 @@ enum sim_auth_byte_order {
  * Values of the hide= setting. It chooses which data flash block registers do not read back what
  * was written to them.
  */
-enum sim_hidden_registers {
+enum sim_unreadable_block_registers {
 	HIDDEN_NOTHING,
 	HIDDEN_SELECTION,
 	HIDDEN_STAGED,
@@ -33,7 +33,7 @@ enum sim_hidden_registers {
  * Values of the then= setting. With packs=N, a simulated operator inserts N packs in turn; then=
  * chooses what happens after the last one is removed.
  */
-enum sim_after_last_pack {
+enum sim_action_after_last_pack {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
 	ENDING_EMPTY,
@@ -78,7 +78,7 @@ struct sim_behaviour_settings {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte_write_policy multi_byte;
 	enum sim_auth_byte_order auth_order;
-	enum sim_hidden_registers hidden;
+	enum sim_unreadable_block_registers hidden;
 	bool lacks_rom_read;
 };
 
@@ -88,13 +88,13 @@ struct sim_physical_inputs {
 };
 
 /* Overrides for the gauge's identity. A member that is SIM_UNSET keeps the default value. */
-struct sim_identity {
+struct sim_device_type_and_versions {
 	uint32_t device_type, fw_version, hw_version;
 };
 
 struct sim_settings {
 	struct parsed_adapter_spec spec;
-	struct sim_identity identity;
+	struct sim_device_type_and_versions identity;
 	uint32_t seed; /* seed for random errors and faults; SIM_UNSET if not given */
 	uint32_t latency_us, max_transfer, packs;
 	uint32_t reset_ms, gap_ms, idle_s;
@@ -106,7 +106,7 @@ struct sim_settings {
 	 */
 	uint32_t quirks;
 	bool sealed, fullsleep, real_clock, hdq;
-	enum sim_after_last_pack ending;
+	enum sim_action_after_last_pack ending;
 	struct sim_behaviour_settings variations;
 	struct sim_fault_injector faults;
 };
@@ -116,7 +116,7 @@ extern const char *const sim_setting_keys[];
 enum gauge_status sim_settings_read(const struct parsed_adapter_spec *spec,
 				    struct sim_settings *settings, struct gauge_error *error);
 
-struct sim_unit {
+struct sim_unit_suffix {
 	const char *suffix;
 	int64_t scale;
 };
@@ -125,6 +125,6 @@ struct sim_unit {
  * Parses a decimal number with a suffix from `units`, an array that ends with { 0 }. Sets *value to
  * the number times that unit's scale. The decimal separator is '.' in every locale.
  */
-bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value);
+bool sim_parse_quantity(const char *text, const struct sim_unit_suffix *units, int64_t *value);
 
 #endif

@@ -26,7 +26,7 @@
 
 struct sim_bus {
 	struct sim_slot slot;
-	struct sim_mux *mux;
+	struct sim_mux_shared_state *mux;
 	int64_t virtual_now;
 	bool lost;
 	struct gauge_error loss;
@@ -40,13 +40,13 @@ struct bus_transfer_request {
 	const uint8_t *written; /* the data of a write; NULL for a read */
 };
 
-static bool fault_happens(struct sim_bus *sim, enum sim_fault_kind kind)
+static bool count_event_and_test_fault(struct sim_bus *sim, enum sim_fault_kind kind)
 {
-	return sim_fault_triggers_on_event(&sim->slot.settings.faults, kind);
+	return sim_fault_count_event_and_test(&sim->slot.settings.faults, kind);
 }
 
-static void keep_first_error(struct sim_bus *sim, enum gauge_status status,
-			     const struct gauge_error *error)
+static void mark_bus_lost_on_first_error(struct sim_bus *sim, enum gauge_status status,
+					 const struct gauge_error *error)
 {
 	if (status == GAUGE_OK || sim->lost)
 		return;
@@ -58,7 +58,7 @@ static uint64_t bus_now(void *context)
 {
 	const struct sim_bus *sim = context;
 
-	const uint64_t real = sim->slot.settings.real_clock ? clock_now(NULL) : 0;
+	const uint64_t real = sim->slot.settings.real_clock ? clock_monotonic_us(NULL) : 0;
 
 	return real > (uint64_t)sim->virtual_now ? real : (uint64_t)sim->virtual_now;
 }
@@ -73,14 +73,14 @@ static void wait_for_real_clock(const struct sim_bus *sim, int64_t allowed_lead)
 	if (!sim->slot.settings.real_clock)
 		return;
 
-	const int64_t lead = sim->virtual_now - (int64_t)clock_now(NULL);
+	const int64_t lead = sim->virtual_now - (int64_t)clock_monotonic_us(NULL);
 
 	/*
 	 * With an I2C mux, allow no lead over real time. Each mux channel reserves the shared bus
 	 * using its own simulated clock, so all these clocks must agree.
 	 */
 	if (lead > (sim->mux ? 0 : allowed_lead))
-		clock_sleep(NULL, (uint64_t)lead);
+		clock_sleep_us(NULL, (uint64_t)lead);
 }
 
 static void advance_time(struct sim_bus *sim, int64_t until)
@@ -88,7 +88,7 @@ static void advance_time(struct sim_bus *sim, int64_t until)
 	struct gauge_error error;
 
 	sim->virtual_now = until;
-	keep_first_error(sim, sim_slot_advance_time(&sim->slot, until, &error), &error);
+	mark_bus_lost_on_first_error(sim, sim_slot_advance_time(&sim->slot, until, &error), &error);
 }
 
 static void bus_sleep(void *context, uint64_t microseconds)
@@ -105,7 +105,7 @@ static void save_pack(struct sim_bus *sim)
 {
 	struct gauge_error error;
 
-	keep_first_error(sim, sim_slot_save(&sim->slot, &error), &error);
+	mark_bus_lost_on_first_error(sim, sim_slot_save(&sim->slot, &error), &error);
 }
 
 static int64_t transfer_duration_us(const struct sim_bus *sim,
@@ -133,19 +133,19 @@ static int64_t schedule_transfer_start(struct sim_bus *sim,
 
 static void inject_station_faults(struct sim_bus *sim)
 {
-	const bool killed = fault_happens(sim, FAULT_KILL);
+	const bool killed = count_event_and_test_fault(sim, FAULT_KILL);
 	struct gauge_error error;
 
-	if (fault_happens(sim, FAULT_SIGNAL) || killed) {
+	if (count_event_and_test_fault(sim, FAULT_SIGNAL) || killed) {
 		save_pack(sim);
 		kill(getpid(), killed ? SIGKILL : SIGINT);
 	}
-	if (fault_happens(sim, FAULT_UNPLUG))
-		keep_first_error(sim,
-				 FAIL(&error, GAUGE_STATION, "unplugged",
-				      "the simulated adapter was unplugged"),
-				 &error);
-	if (fault_happens(sim, FAULT_CONTACT))
+	if (count_event_and_test_fault(sim, FAULT_UNPLUG))
+		mark_bus_lost_on_first_error(sim,
+					     FAIL(&error, GAUGE_STATION, "unplugged",
+						  "the simulated adapter was unplugged"),
+					     &error);
+	if (count_event_and_test_fault(sim, FAULT_CONTACT))
 		sim->slot.cut_off = true;
 }
 
@@ -155,14 +155,14 @@ static void inject_station_faults(struct sim_bus *sim)
  */
 static void inject_read_faults(struct sim_bus *sim, uint8_t *data, size_t count)
 {
-	if (fault_happens(sim, FAULT_SHORT))
+	if (count_event_and_test_fault(sim, FAULT_SHORT))
 		memset(data + count / 2, 0xff, count - count / 2);
-	if (fault_happens(sim, FAULT_NONSENSE))
+	if (count_event_and_test_fault(sim, FAULT_NONSENSE))
 		for (size_t i = 0; i < count; i++)
 			data[i] = (uint8_t)sim_random(&sim->slot.settings.faults.random);
 }
 
-static void flip_bit(struct sim_bus *sim, uint8_t *data, size_t count)
+static void inject_bit_flip_fault(struct sim_bus *sim, uint8_t *data, size_t count)
 {
 	struct sim_settings *settings = &sim->slot.settings;
 	uint64_t bit = settings->flip_bit;
@@ -184,19 +184,19 @@ deliver_transfer(struct sim_bus *sim, const struct bus_transfer_request *transfe
 		if (answer == SIM_ACKNOWLEDGED)
 			inject_read_faults(sim, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED && flips) {
-			flip_bit(sim, transfer->read, transfer->count);
+			inject_bit_flip_fault(sim, transfer->read, transfer->count);
 			sim_pause_breach_recording(pack, false);
 		}
 		return answer;
 	}
 	memcpy(received, transfer->written, transfer->count);
 	if (flips) {
-		flip_bit(sim, received, transfer->count);
+		inject_bit_flip_fault(sim, received, transfer->count);
 		sim_pause_breach_recording(pack, false);
 	}
 	answer = sim_pack_write(pack, transfer->reg, received, transfer->count);
 	explicit_bzero(received, transfer->count);
-	return fault_happens(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
+	return count_event_and_test_fault(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
 }
 
 /* Runs one transfer on the simulated pack: injects faults, advances time and returns the answer. */
@@ -205,17 +205,17 @@ simulate_transfer_on_pack(struct sim_bus *sim, const struct bus_transfer_request
 			  int64_t start)
 {
 	struct sim_pack *pack = sim->slot.pack;
-	const bool is_nacked = fault_happens(sim, FAULT_NACK),
-		   absent = fault_happens(sim, FAULT_ABSENT);
-	const bool power_fails = fault_happens(sim, FAULT_POWER),
-		   slow = fault_happens(sim, FAULT_SLOW);
+	const bool is_nacked = count_event_and_test_fault(sim, FAULT_NACK),
+		   absent = count_event_and_test_fault(sim, FAULT_ABSENT);
+	const bool power_fails = count_event_and_test_fault(sim, FAULT_POWER),
+		   slow = count_event_and_test_fault(sim, FAULT_SLOW);
 	const bool connected = pack && !sim->slot.cut_off && !absent;
-	const bool flips = fault_happens(sim, FAULT_FLIP);
+	const bool flips = count_event_and_test_fault(sim, FAULT_FLIP);
 	int64_t stretch = 0;
 
-	if (fault_happens(sim, FAULT_RESET) && pack) {
+	if (count_event_and_test_fault(sim, FAULT_RESET) && pack) {
 		sim_pause_breach_recording(pack, false);
-		sim_power_drop_and_restart(pack);
+		sim_power_simulate_brownout(pack);
 		pack->silent_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
 	}
 
@@ -236,14 +236,15 @@ simulate_transfer_on_pack(struct sim_bus *sim, const struct bus_transfer_request
 	pack->bus_free_at = pack->state.now;
 	if (!power_fails)
 		return answer;
-	sim_power_drop_and_restart(pack);
+	sim_power_simulate_brownout(pack);
 	sim->slot.cut_off = true;
 	return SIM_SILENT;
 }
 
-static enum gauge_io answer_to_io_result(const struct sim_bus *sim,
-					 const struct bus_transfer_request *transfer,
-					 enum sim_transfer_result answer, struct gauge_error *error)
+static enum gauge_io convert_answer_to_io_result(const struct sim_bus *sim,
+						 const struct bus_transfer_request *transfer,
+						 enum sim_transfer_result answer,
+						 struct gauge_error *error)
 {
 	const bool hdq = sim->slot.settings.hdq;
 
@@ -280,18 +281,19 @@ static enum gauge_io run_transfer(struct sim_bus *sim, const struct bus_transfer
 	const int64_t start = schedule_transfer_start(sim, transfer);
 
 	advance_time(sim, start);
-	if (fault_happens(sim, FAULT_SWAP) && !sim->lost)
-		keep_first_error(sim, sim_slot_remove_pack_for_swap(&sim->slot, start, error),
-				 error);
+	if (count_event_and_test_fault(sim, FAULT_SWAP) && !sim->lost)
+		mark_bus_lost_on_first_error(
+			sim, sim_slot_remove_pack_for_swap(&sim->slot, start, error), error);
 	if (!sim->lost)
-		keep_first_error(sim, sim_slot_change_pack_if_due(&sim->slot, start, error), error);
+		mark_bus_lost_on_first_error(
+			sim, sim_slot_change_pack_if_due(&sim->slot, start, error), error);
 	inject_station_faults(sim);
 	if (!sim->lost)
 		answer = simulate_transfer_on_pack(sim, transfer, start);
 	if (sim->slot.pack && sim->slot.pack->unsaved)
 		save_pack(sim);
 	wait_for_real_clock(sim, LONGEST_LEAD);
-	return answer_to_io_result(sim, transfer, answer, error);
+	return convert_answer_to_io_result(sim, transfer, answer, error);
 }
 
 static enum gauge_io bus_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
@@ -318,10 +320,11 @@ static void bus_close(void *context)
 	free(sim);
 }
 
-static enum gauge_status set_up_adapter(struct sim_bus *sim, const struct parsed_adapter_spec *spec,
-					struct gauge_error *error)
+static enum gauge_status open_slot_and_insert_first_pack(struct sim_bus *sim,
+							 const struct parsed_adapter_spec *spec,
+							 struct gauge_error *error)
 {
-	const char *mux = spec_value(spec, "mux");
+	const char *mux = spec_get_setting_value(spec, "mux");
 
 	TRY(sim_slot_open(&sim->slot, spec, error));
 	if (mux)
@@ -340,7 +343,7 @@ static enum gauge_status open_sim(const struct parsed_adapter_spec *spec, struct
 	if (!sim)
 		return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status = set_up_adapter(sim, spec, error);
+	const enum gauge_status status = open_slot_and_insert_first_pack(sim, spec, error);
 	const struct sim_settings *settings = &sim->slot.settings;
 
 	if (status != GAUGE_OK) {
@@ -359,4 +362,4 @@ static enum gauge_status open_sim(const struct parsed_adapter_spec *spec, struct
 	return GAUGE_OK;
 }
 
-const struct adapter sim_adapter = { .keys = sim_setting_keys, .open = open_sim };
+const struct adapter_driver sim_adapter = { .keys = sim_setting_keys, .open = open_sim };

@@ -27,9 +27,9 @@ static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct s
 					   struct gauge_error *error)
 {
 	const struct sim_settings *settings = &slot->settings;
-	const char *part = spec_value(&settings->spec, "part");
-	const char *firmware = spec_value(&settings->spec, "firmware");
-	struct sim_identity identity = settings->identity;
+	const char *part = spec_get_setting_value(&settings->spec, "part");
+	const char *firmware = spec_get_setting_value(&settings->spec, "firmware");
+	struct sim_device_type_and_versions identity = settings->identity;
 
 	if (!slot->store.is_new)
 		return sim_load_pack_from_json_file(slot->store.path, settings, pack, error);
@@ -42,18 +42,19 @@ static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct s
 	return GAUGE_OK;
 }
 
-static enum gauge_status apply_load_file(struct sim_slot *slot, struct gauge_error *error)
+static enum gauge_status apply_bench_file_if_given(struct sim_slot *slot, struct gauge_error *error)
 {
-	const char *path = spec_value(&slot->settings.spec, "load");
+	const char *path = spec_get_setting_value(&slot->settings.spec, "load");
 
-	return path ? sim_apply_load_file(path, slot->pack, error) : GAUGE_OK;
+	return path ? sim_apply_bench_file(path, slot->pack, error) : GAUGE_OK;
 }
 
 /*
  * Prepares a newly inserted pack by applying the adapter's settings to it. Then advances the pack's
  * clock by the idle_s= setting, to simulate the time that the pack has lain unused.
  */
-static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+static enum gauge_status apply_slot_settings_to_pack(struct sim_slot *slot, int64_t now,
+						     struct gauge_error *error)
 {
 	const struct parsed_adapter_spec *spec = &slot->settings.spec;
 	struct sim_pack *pack = slot->pack;
@@ -65,9 +66,9 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 	pack->sample.number = INT64_MIN;
 	if (slot->settings.quirks != SIM_UNSET)
 		sim_pack_set_quirks(pack, slot->settings.quirks);
-	TRY(sim_apply_input_settings(spec, pack, error));
+	TRY(sim_apply_physical_input_settings(spec, pack, error));
 	TRY(sim_apply_cell_settings(spec, pack, error));
-	TRY(apply_load_file(slot, error));
+	TRY(apply_bench_file_if_given(slot, error));
 	sim_pack_advance_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);
 	slot->clock_offset = pack->state.now - now;
 	slot->touched = slot->cut_off = false;
@@ -92,7 +93,7 @@ static enum gauge_status insert_pack_from_file(struct sim_slot *slot, const char
 		status = load_or_make_pack(slot, &pack, error);
 	slot->pack = pack;
 	if (status == GAUGE_OK)
-		status = connect_pack(slot, now, error);
+		status = apply_slot_settings_to_pack(slot, now, error);
 	if (status != GAUGE_OK)
 		remove_pack(slot);
 	return status;
@@ -134,7 +135,7 @@ enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
 		return GAUGE_OK;
 	now += slot->clock_offset;
 	if (now / SIM_SECOND > pack->sample.number)
-		TRY(apply_load_file(slot, error));
+		TRY(apply_bench_file_if_given(slot, error));
 	sim_pack_advance_time(pack, now);
 	return GAUGE_OK;
 }
@@ -155,7 +156,8 @@ static bool is_pack_due_for_removal(struct sim_slot *slot)
 	       (sealed ? SEALED_PACK_STAYS : OPEN_PACK_STAYS);
 }
 
-static enum gauge_status end_after_last_pack(struct sim_slot *slot, struct gauge_error *error)
+static enum gauge_status take_action_after_last_pack(struct sim_slot *slot,
+						     struct gauge_error *error)
 {
 	if (slot->settings.ending == ENDING_UNPLUG)
 		return FAIL(error, GAUGE_STATION, "unplugged",
@@ -181,7 +183,7 @@ enum gauge_status sim_slot_remove_pack_for_swap(struct sim_slot *slot, int64_t n
 static enum gauge_status insert_swapped_pack_if_due(struct sim_slot *slot, int64_t now,
 						    struct gauge_error *error)
 {
-	const char *second = spec_value(&slot->settings.spec, "swap");
+	const char *second = spec_get_setting_value(&slot->settings.spec, "swap");
 
 	if (slot->pack || now - slot->emptied_at < slot->settings.gap_ms * SIM_MS)
 		return GAUGE_OK;
@@ -205,6 +207,6 @@ enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now
 	if (slot->pack || now - slot->emptied_at < TIME_BETWEEN_PACKS)
 		return GAUGE_OK;
 	if (slot->packs_seen == slot->settings.packs)
-		return end_after_last_pack(slot, error);
+		return take_action_after_last_pack(slot, error);
 	return sim_slot_insert_next_pack(slot, now, error);
 }

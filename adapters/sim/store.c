@@ -22,7 +22,8 @@
  */
 #define PAGE 4096
 
-static enum gauge_status fail_on_file(const char *verb, const char *path, struct gauge_error *error)
+static enum gauge_status fail_pack_file_with_errno(const char *verb, const char *path,
+						   struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "file", "cannot %s the simulated pack %s: %s", verb, path,
 		    strerror(errno));
@@ -36,14 +37,14 @@ static enum gauge_status open_and_lock_file(struct sim_pack_file *store, const c
 	store->was_created = access(path, F_OK) != 0;
 	store->fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0600);
 	if (store->fd < 0 || fstat(store->fd, info) != 0)
-		return fail_on_file("open", path, error);
+		return fail_pack_file_with_errno("open", path, error);
 	if (!S_ISREG(info->st_mode))
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "sim: %s is not a regular file", path);
 
 	const bool locked = flock(store->fd, LOCK_EX | LOCK_NB) == 0;
 
 	if (!locked && errno != EWOULDBLOCK)
-		return fail_on_file("lock", path, error);
+		return fail_pack_file_with_errno("lock", path, error);
 	/*
 	 * Also check that `path` still names the inode that we locked, because another process may
 	 * have renamed a new file over it since we opened it.
@@ -63,12 +64,12 @@ enum gauge_status sim_pack_file_open(struct sim_pack_file *store, const char *pa
 	*store = (struct sim_pack_file){ .fd = -1 };
 	TRY(open_and_lock_file(store, path, &info, error));
 	if (!realpath(path, store->path))
-		return fail_on_file("find", path, error);
+		return fail_pack_file_with_errno("find", path, error);
 	store->is_new = info.st_size == 0;
 	return GAUGE_OK;
 }
 
-static bool write_at(int fd, const struct buffer *text, size_t offset)
+static bool write_buffer_at_offset(int fd, const struct buffer *text, size_t offset)
 {
 	for (size_t done = 0; done < text->size;) {
 		const ssize_t written =
@@ -97,7 +98,8 @@ static bool replace_file(struct sim_pack_file *store, const struct buffer *text)
 	if (fd < 0)
 		return false;
 
-	const bool done = flock(fd, LOCK_EX | LOCK_NB) == 0 && write_at(fd, text, 0) &&
+	const bool done = flock(fd, LOCK_EX | LOCK_NB) == 0 &&
+			  write_buffer_at_offset(fd, text, 0) &&
 			  rename(temporary, store->path) == 0;
 	const int cause = errno;
 
@@ -124,7 +126,7 @@ static bool write_entire_file(struct sim_pack_file *store, const struct buffer *
 	if (text->size > PAGE || (size_t)info.st_size > text->size)
 		return replace_file(store, text);
 	return ((info.st_mode & 0777) == 0600 || fchmod(store->fd, 0600) == 0) &&
-	       write_at(store->fd, text, 0);
+	       write_buffer_at_offset(store->fd, text, 0);
 }
 
 /*
@@ -132,21 +134,23 @@ static bool write_entire_file(struct sim_pack_file *store, const struct buffer *
  * before the rows. An interrupted write still leaves valid JSON, because beyond the first memory
  * page only hex digits change.
  */
-static bool write_changes(const struct sim_pack_file *store, const struct buffer *head,
-			  const struct buffer *rows, size_t first_row)
+static bool write_head_and_changed_rows(const struct sim_pack_file *store,
+					const struct buffer *head, const struct buffer *rows,
+					size_t first_row)
 {
-	return write_at(store->fd, rows, head->size + first_row * SIM_FORMAT_ROW_LENGTH) &&
-	       write_at(store->fd, head, 0);
+	return write_buffer_at_offset(store->fd, rows,
+				      head->size + first_row * SIM_FORMAT_ROW_LENGTH) &&
+	       write_buffer_at_offset(store->fd, head, 0);
 }
 
 enum gauge_status sim_pack_file_save(struct sim_pack_file *store, struct sim_pack *pack,
 				     struct gauge_error *error)
 {
-	const size_t row_count = sim_count_saved_instruction_rows(pack);
+	const size_t row_count = sim_count_instruction_rows_to_save(pack);
 	struct buffer head = { 0 }, rows = { 0 };
 	bool saved;
 
-	sim_format_json_before_code_rows(pack, &head);
+	sim_format_json_up_to_instructions(pack, &head);
 
 	const size_t head_size = head.size;
 
@@ -155,14 +159,14 @@ enum gauge_status sim_pack_file_save(struct sim_pack_file *store, struct sim_pac
 		sim_format_instruction_rows(pack, pack->code.changed_from, pack->code.changed_to,
 					    &rows);
 		saved = !head.failed && !rows.failed &&
-			write_changes(store, &head, &rows, pack->code.changed_from);
+			write_head_and_changed_rows(store, &head, &rows, pack->code.changed_from);
 	} else {
 		sim_format_instruction_rows(pack, 0, row_count, &head);
 		saved = !head.failed && write_entire_file(store, &head);
 	}
 
 	const enum gauge_status status =
-		saved ? GAUGE_OK : fail_on_file("write", store->path, error);
+		saved ? GAUGE_OK : fail_pack_file_with_errno("write", store->path, error);
 
 	buffer_free(&head);
 	buffer_free(&rows);

@@ -10,7 +10,7 @@
 #define ROM_ADDRESS 0x16
 #define LONGEST_LINE 256
 
-struct stream_reader {
+struct flashstream_code_loader {
 	struct sim_instruction_flash *code;
 	uint8_t registers[256 + LONGEST_LINE];
 	bool has_first_row, has_rest, has_sum;
@@ -21,7 +21,7 @@ struct stream_reader {
  * Applies ROM command 02 (write a row) or 01 (write a word) to the instruction flash, and ignores
  * all others. Returns false if the address is out of range or memory runs out.
  */
-static bool apply_rom_write_command(struct stream_reader *reader)
+static bool apply_rom_write_command(struct flashstream_code_loader *reader)
 {
 	const uint8_t *registers = reader->registers;
 	const size_t number = registers[1] + registers[2] * 0x100U;
@@ -43,7 +43,7 @@ static bool apply_rom_write_command(struct stream_reader *reader)
 	return true;
 }
 
-static bool apply_stream_line(struct stream_reader *reader, const char *line)
+static bool apply_flashstream_line(struct flashstream_code_loader *reader, const char *line)
 {
 	uint8_t bytes[LONGEST_LINE];
 	size_t size;
@@ -67,14 +67,14 @@ static bool apply_stream_line(struct stream_reader *reader, const char *line)
 	return true;
 }
 
-static enum gauge_status load_code_from_stream_text(struct sim_instruction_flash *code,
-						    const char *path, char *text,
-						    struct gauge_error *error)
+static enum gauge_status load_code_from_flashstream_text(struct sim_instruction_flash *code,
+							 const char *path, char *text,
+							 struct gauge_error *error)
 {
-	struct stream_reader reader = { .code = code };
+	struct flashstream_code_loader reader = { .code = code };
 
 	for (size_t line = 1; text; line++)
-		if (!apply_stream_line(&reader, strsep(&text, "\n")))
+		if (!apply_flashstream_line(&reader, strsep(&text, "\n")))
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 				    "%s:%zu: not a valid FlashStream line", path, line);
 	if (!reader.has_first_row || !sim_code_has_integrity_word(code) ||
@@ -83,21 +83,22 @@ static enum gauge_status load_code_from_stream_text(struct sim_instruction_flash
 			    "sim: %s names no firmware; firmware= takes a whole .bqfs or .dffs",
 			    path);
 	if (!reader.has_rest)
-		sim_code_set_total_sum(code, reader.sum);
+		sim_code_fake_later_rows_for_sum(code, reader.sum);
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_code_load_from_stream(struct sim_instruction_flash *code, const char *path,
-					    struct gauge_error *error)
+enum gauge_status sim_code_load_from_flashstream(struct sim_instruction_flash *code,
+						 const char *path, struct gauge_error *error)
 {
 	struct buffer content = { 0 }, text = { 0 };
 
 	TRY(file_read(path, &content, error));
 
-	enum gauge_status status = text_decode(path, content.text, content.size, &text, error);
+	enum gauge_status status =
+		text_decode_to_utf8(path, content.text, content.size, &text, error);
 
 	if (status == GAUGE_OK)
-		status = load_code_from_stream_text(code, path, text.text, error);
+		status = load_code_from_flashstream_text(code, path, text.text, error);
 	buffer_free(&content);
 	buffer_free(&text);
 	return status;

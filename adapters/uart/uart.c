@@ -32,14 +32,14 @@ struct tty_connection {
 	char sysfs_path[PATH_MAX];
 };
 
-struct link_search {
+struct by_path_symlink_search {
 	const char *node;
 	char link[PATH_MAX];
 };
 
 static void save_link_if_it_targets_node(const char *entry, void *context)
 {
-	struct link_search *search = context;
+	struct by_path_symlink_search *search = context;
 	char link[PATH_MAX], target[PATH_MAX];
 
 	snprintf(link, sizeof(link), BY_PATH_FOLDER "/%s", entry);
@@ -54,7 +54,7 @@ static void save_link_if_it_targets_node(const char *entry, void *context)
 static void format_port_spec(const char *path, char spec[NODE_NAME_SIZE])
 {
 	char node[PATH_MAX];
-	struct link_search search = { .node = node };
+	struct by_path_symlink_search search = { .node = node };
 
 	node_resolve_path(path, node);
 	node_visit_folder_entries(BY_PATH_FOLDER, save_link_if_it_targets_node, &search);
@@ -102,7 +102,7 @@ static ssize_t tty_receive(void *port, uint8_t *chars, size_t capacity, uint64_t
 	return got > 0 ? got : -1;
 }
 
-static bool tty_flush(void *port)
+static bool tty_discard_input(void *port)
 {
 	const struct tty_connection *tty = port;
 
@@ -136,7 +136,7 @@ static void tty_close(void *port)
 static const struct hdq_port_operations tty_port = {
 	.send = tty_send,
 	.receive = tty_receive,
-	.flush = tty_flush,
+	.flush = tty_discard_input,
 	.set_baud = tty_set_baud,
 	.set_break = tty_set_break,
 	.close = tty_close,
@@ -260,7 +260,7 @@ static void uart_list_ports(cJSON *list)
 	node_visit_folder_entries(TTY_FOLDER, append_tty_to_list, list);
 }
 
-const struct adapter uart_adapter = {
+const struct adapter_driver uart_adapter = {
 	.keys = (const char *const[]){ "break", NULL },
 	.open = uart_open,
 	.list = uart_list_ports,

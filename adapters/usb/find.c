@@ -12,8 +12,8 @@
  * Returns true if the device's vendor and product IDs are in `models`. In that case, stores the
  * device, its model and its USB port path in *match.
  */
-static bool match_model(libusb_device *device, const struct usb_model *models,
-			struct usb_match *match)
+static bool match_device_to_usb_model(libusb_device *device, const struct usb_model *models,
+				      struct usb_matched_device *match)
 {
 	struct libusb_device_descriptor descriptor;
 	uint8_t ports[MAX_PORT_DEPTH];
@@ -25,7 +25,7 @@ static bool match_model(libusb_device *device, const struct usb_model *models,
 		models++;
 	if (!models->name)
 		return false;
-	*match = (struct usb_match){ .device = device, .model = models };
+	*match = (struct usb_matched_device){ .device = device, .model = models };
 
 	const int depth = libusb_get_port_numbers(device, ports, MAX_PORT_DEPTH);
 	int used = snprintf(match->port, sizeof(match->port), "%u", libusb_get_bus_number(device));
@@ -59,17 +59,17 @@ static int read_usb_serial_number(libusb_device *device, char serial[SERIAL_SIZE
 
 enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 				  const struct usb_model *models, const char *target,
-				  struct usb_match *match, struct gauge_error *error)
+				  struct usb_matched_device *match, struct gauge_error *error)
 {
 	libusb_device **devices = NULL;
 	const ssize_t count = libusb_get_device_list(usb, &devices);
-	struct usb_match candidate;
+	struct usb_matched_device candidate;
 	char serial[SERIAL_SIZE];
 	bool forbidden = false;
 	size_t matches = 0;
 
 	for (ssize_t i = 0; i < count; i++) {
-		if (match_model(devices[i], models, &candidate) &&
+		if (match_device_to_usb_model(devices[i], models, &candidate) &&
 		    (!target[0] || strcmp(target, candidate.port) == 0)) {
 			*match = candidate;
 			matches++;
@@ -83,7 +83,7 @@ enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 	const bool by_serial = matches == 0 && target[0];
 
 	for (ssize_t i = 0; by_serial && i < count; i++) {
-		if (!match_model(devices[i], models, &candidate))
+		if (!match_device_to_usb_model(devices[i], models, &candidate))
 			continue;
 		if (read_usb_serial_number(devices[i], serial) == LIBUSB_ERROR_ACCESS)
 			forbidden = true;
@@ -110,7 +110,7 @@ enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 }
 
 void usb_list_devices(const struct usb_model *models, cJSON *list,
-		      void (*visit)(const struct usb_match *match, const char *description,
+		      void (*visit)(const struct usb_matched_device *match, const char *description,
 				    cJSON *list))
 {
 	libusb_context *usb;
@@ -122,10 +122,10 @@ void usb_list_devices(const struct usb_model *models, cJSON *list,
 	const ssize_t count = libusb_get_device_list(usb, &devices);
 
 	for (ssize_t i = 0; i < count; i++) {
-		struct usb_match match;
+		struct usb_matched_device match;
 		char serial[SERIAL_SIZE], description[2 * SERIAL_SIZE];
 
-		if (!match_model(devices[i], models, &match))
+		if (!match_device_to_usb_model(devices[i], models, &match))
 			continue;
 		if (read_usb_serial_number(match.device, serial) == LIBUSB_ERROR_ACCESS)
 			snprintf(description, sizeof(description), "%s (no permission to open it)",
@@ -139,7 +139,7 @@ void usb_list_devices(const struct usb_model *models, cJSON *list,
 	libusb_exit(usb);
 }
 
-void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX])
+void usb_resolve_sysfs_path(const struct usb_matched_device *match, char path[PATH_MAX])
 {
 	char link[128];
 
@@ -154,7 +154,7 @@ enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error 
 	if (cause == LIBUSB_ERROR_BUSY)
 		return node_fail_busy(name, error);
 	if (cause == LIBUSB_ERROR_NO_DEVICE)
-		return io_to_open_status(node_fail_unplugged(name, error));
+		return io_result_to_gauge_status(node_fail_unplugged(name, error));
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "cannot reach %s over USB (%s); check that it is plugged in", name,
 		    libusb_error_name(cause));

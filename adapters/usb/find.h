@@ -16,7 +16,7 @@ struct usb_model {
 	const void *details; /* extra data about this model, private to the adapter's driver */
 };
 
-struct usb_match {
+struct usb_matched_device {
 	libusb_device *device;
 	const struct usb_model *model;
 	char port[40]; /* the USB port path in sysfs notation, such as "1-4.2" */
@@ -28,18 +28,18 @@ struct usb_match {
  */
 enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 				  const struct usb_model *models, const char *target,
-				  struct usb_match *match, struct gauge_error *error);
+				  struct usb_matched_device *match, struct gauge_error *error);
 
 /* Calls visit for each attached device of these models, with a description for the user. */
 void usb_list_devices(const struct usb_model *models, cJSON *list,
-		      void (*visit)(const struct usb_match *match, const char *description,
+		      void (*visit)(const struct usb_matched_device *match, const char *description,
 				    cJSON *list));
 
 /*
  * Sets `path` to the device's folder in sysfs. After a failed transfer, that folder shows whether
  * the device is still plugged in.
  */
-void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);
+void usb_resolve_sysfs_path(const struct usb_matched_device *match, char path[PATH_MAX]);
 
 /* Converts a libusb error that occurred while opening an adapter to a gauge_error. */
 enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error *error);

@@ -3,12 +3,12 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_adapters(struct command_run *run)
+static enum gauge_status run_adapters_command(struct command_run_context *run)
 {
 	return gauge_adapters(run->report, &run->error);
 }
 
-static void print_adapters(const struct invocation *invocation, const cJSON *result)
+static void print_adapters(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *adapters = cJSON_GetObjectItemCaseSensitive(result, "adapters");
 
@@ -21,14 +21,14 @@ static void print_adapters(const struct invocation *invocation, const cJSON *res
 		      stderr);
 }
 
-const struct command adapters_commands[] = {
+const struct command_definition adapters_commands[] = {
 	{ .name = "adapters",
 	  .arguments = "",
 	  .summary = "List the attached adapters, each with its SPEC",
 	  .example = "adapters",
 	  .unused_options = OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_MAP) |
 			    OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
-	  .run = run_adapters,
+	  .run = run_adapters_command,
 	  .print = print_adapters },
 	{ 0 },
 };

@@ -11,12 +11,12 @@
  * step. Returns true for a number, and for a shell command that supplies the value, which starts
  * with "run:" or "each:".
  */
-static bool is_reference_value(const char *word)
+static bool looks_like_calibration_reference(const char *word)
 {
 	return word && (!isalpha((unsigned char)word[0]) || strchr(word, ':'));
 }
 
-static enum gauge_status parse_calibration_steps(struct invocation *invocation,
+static enum gauge_status parse_calibration_steps(struct command_invocation *invocation,
 						 struct gauge_error *error)
 {
 	static const struct {
@@ -33,9 +33,10 @@ static enum gauge_status parse_calibration_steps(struct invocation *invocation,
 	invocation->command_data = calibration;
 	for (size_t i = 0; i < invocation->argument_count; i++) {
 		const char *step = invocation->arguments[i];
-		const char *reference = is_reference_value(invocation->arguments[i + 1])
-						? invocation->arguments[++i]
-						: NULL;
+		const char *reference =
+			looks_like_calibration_reference(invocation->arguments[i + 1])
+				? invocation->arguments[++i]
+				: NULL;
 
 		TRY(gauge_calibration_add(calibration, step, reference, error));
 	}
@@ -53,12 +54,13 @@ static void free_calibration(void *calibration)
 	gauge_calibration_free(calibration);
 }
 
-static enum gauge_status run_calibrate(struct command_run *run)
+static enum gauge_status run_calibrate(struct command_run_context *run)
 {
 	return gauge_calibrate(run->pack, run->invocation->command_data, run->report, &run->error);
 }
 
-static void print_calibration_result(const struct invocation *invocation, const cJSON *result)
+static void print_calibration_result(const struct command_invocation *invocation,
+				     const cJSON *result)
 {
 	static const char *const columns[] = { "step",     "reference", "before", "after",
 					       "residual", "tolerance", "unit",   NULL };
@@ -70,21 +72,22 @@ static void print_calibration_result(const struct invocation *invocation, const 
 	print_change_summary(invocation, result);
 }
 
-static enum gauge_status run_calibrate_show(struct command_run *run)
+static enum gauge_status run_calibrate_show(struct command_run_context *run)
 {
 	return gauge_calibrate_show(run->pack, run->report, &run->error);
 }
 
-static enum gauge_status run_calibrate_average(struct command_run *run)
+static enum gauge_status run_calibrate_average(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	return gauge_calibrate_average(
 		invocation->options, invocation->arguments, invocation->argument_count,
 		option_value(invocation, OPTION_OUTPUT), run->report, &run->error);
 }
 
-static void print_calibration_averages(const struct invocation *invocation, const cJSON *result)
+static void print_calibration_averages(const struct command_invocation *invocation,
+				       const cJSON *result)
 {
 	static const char *const columns[] = {
 		"parameter", "mean", "deviation", "min", "max", NULL
@@ -96,7 +99,7 @@ static void print_calibration_averages(const struct invocation *invocation, cons
 	print_field(result, "file");
 }
 
-const struct command calibrate_commands[] = {
+const struct command_definition calibrate_commands[] = {
 	{ .name = "calibrate",
 	  .arguments = "STEP [REFERENCE]...",
 	  .min_arguments = 1,

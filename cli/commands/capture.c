@@ -3,7 +3,7 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status require_output_option(struct invocation *invocation,
+static enum gauge_status require_output_option(struct command_invocation *invocation,
 					       struct gauge_error *error)
 {
 	if (!option_value(invocation, OPTION_OUTPUT))
@@ -12,9 +12,9 @@ static enum gauge_status require_output_option(struct invocation *invocation,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_capture(struct command_run *run)
+static enum gauge_status run_capture(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	return gauge_capture(run->pack, option_value(invocation, OPTION_FORMAT),
 			     option_value(invocation, OPTION_OUTPUT),
@@ -22,7 +22,7 @@ static enum gauge_status run_capture(struct command_run *run)
 			     &run->error);
 }
 
-static void print_capture(const struct invocation *invocation, const cJSON *result)
+static void print_capture_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	if (result_has_outcome(result, "pass"))
@@ -36,7 +36,7 @@ static void print_capture(const struct invocation *invocation, const cJSON *resu
 	print_field(result, "sha256");
 }
 
-const struct command capture_commands[] = {
+const struct command_definition capture_commands[] = {
 	{ .name = "capture",
 	  .arguments = "",
 	  .summary = "Read the whole image, chemistry included, in ROM mode",
@@ -47,6 +47,6 @@ const struct command capture_commands[] = {
 	  .prepare = require_output_option,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_capture,
-	  .print = print_capture },
+	  .print = print_capture_result },
 	{ 0 },
 };

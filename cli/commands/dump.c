@@ -9,7 +9,7 @@
 
 #define SLOT_MARK "{slot}"
 
-static enum gauge_status check_output_options(struct invocation *invocation,
+static enum gauge_status check_output_options(struct command_invocation *invocation,
 					      struct gauge_error *error)
 {
 	const char *output = option_value(invocation, OPTION_OUTPUT);
@@ -31,10 +31,11 @@ static enum gauge_status check_output_options(struct invocation *invocation,
 }
 
 /* Saves the image to the path `pattern`, with {slot} replaced by the slot's name or number. */
-static enum gauge_status save_image(struct command_run *run, const struct gauge_image *image,
-				    const char *pattern)
+static enum gauge_status save_image_to_slot_path(struct command_run_context *run,
+						 const struct gauge_image *image,
+						 const char *pattern)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *format = option_value(invocation, OPTION_FORMAT);
 	const char *mark = strstr(pattern, SLOT_MARK);
 	char number[24], *path = NULL;
@@ -60,9 +61,10 @@ static enum gauge_status save_image(struct command_run *run, const struct gauge_
 }
 
 /* Prints the image on stdout. With --json, adds the image's fields to the result instead. */
-static enum gauge_status print_image(struct command_run *run, const struct gauge_image *image)
+static enum gauge_status print_image_or_add_to_json(struct command_run_context *run,
+						    const struct gauge_image *image)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	char *text;
 
 	TRY(gauge_image_format(invocation->options, image, option_value(invocation, OPTION_FORMAT),
@@ -81,27 +83,27 @@ static enum gauge_status print_image(struct command_run *run, const struct gauge
 	return run->extra_fields ? GAUGE_OK : FAIL_NO_MEMORY(&run->error);
 }
 
-static enum gauge_status run_dump(struct command_run *run)
+static enum gauge_status run_dump(struct command_run_context *run)
 {
 	const char *output = option_value(run->invocation, OPTION_OUTPUT);
 	struct gauge_image *image;
 
 	TRY(gauge_dump(run->pack, &image, run->report, &run->error));
 
-	const enum gauge_status status =
-		output ? save_image(run, image, output) : print_image(run, image);
+	const enum gauge_status status = output ? save_image_to_slot_path(run, image, output)
+						: print_image_or_add_to_json(run, image);
 
 	gauge_image_free(image);
 	return status;
 }
 
-static void print_saved_path(const struct invocation *invocation, const cJSON *result)
+static void print_saved_path(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "file");
 }
 
-const struct command dump_commands[] = {
+const struct command_definition dump_commands[] = {
 	{ .name = "dump",
 	  .arguments = "",
 	  .summary = "Read all data flash as an image",

@@ -7,7 +7,8 @@
 	(OPTION_BIT(OPTION_KEEP) | OPTION_BIT(OPTION_INCLUDE) | OPTION_BIT(OPTION_FIRMWARE) |      \
 	 OPTION_BIT(OPTION_READBACK))
 
-static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status load_image_as_command_data(struct command_invocation *invocation,
+						    struct gauge_error *error)
 {
 	struct gauge_image *image;
 
@@ -21,25 +22,25 @@ static void free_image(void *image)
 	gauge_image_free(image);
 }
 
-static enum gauge_status run_flash(struct command_run *run)
+static enum gauge_status run_flash(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	return gauge_flash(run->pack, invocation->command_data,
 			   option_value(invocation, OPTION_KEEP),
 			   option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
-static enum gauge_status run_verify(struct command_run *run)
+static enum gauge_status run_verify(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	return gauge_verify(run->pack, invocation->command_data,
 			    option_value(invocation, OPTION_KEEP),
 			    option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
-static void print_verify_result(const struct invocation *invocation, const cJSON *result)
+static void print_verify_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	if (result_has_outcome(result, "pass"))
 		print_verdict(result, "the pack matches the image");
@@ -50,12 +51,13 @@ static void print_verify_result(const struct invocation *invocation, const cJSON
 	print_change_summary(invocation, result);
 }
 
-static enum gauge_status run_switch_to_hdq(struct command_run *run)
+static enum gauge_status run_switch_to_hdq(struct command_run_context *run)
 {
 	return gauge_switch_to_hdq(run->pack, run->report, &run->error);
 }
 
-static void print_switch_to_hdq_result(const struct invocation *invocation, const cJSON *result)
+static void print_switch_to_hdq_result(const struct command_invocation *invocation,
+				       const cJSON *result)
 {
 	(void)invocation;
 	if (result_has_outcome(result, "pass"))
@@ -65,7 +67,7 @@ static void print_switch_to_hdq_result(const struct invocation *invocation, cons
 		print_verdict(result, "%s", result_advice(result));
 }
 
-const struct command flash_commands[] = {
+const struct command_definition flash_commands[] = {
 	{ .name = "flash",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,
@@ -74,7 +76,7 @@ const struct command flash_commands[] = {
 	  .example = "-a sim:pack.sim flash golden/bq27542-G1.json",
 	  .options = IMAGE_OPTIONS,
 	  .target = TARGET_GANG,
-	  .prepare = load_image,
+	  .prepare = load_image_as_command_data,
 	  .release = free_image,
 	  .run = run_flash,
 	  .print = print_verdict_and_changes },
@@ -86,7 +88,7 @@ const struct command flash_commands[] = {
 	  .example = "-a sim:pack.sim verify golden/bq27542-G1.json",
 	  .options = IMAGE_OPTIONS,
 	  .target = TARGET_GANG,
-	  .prepare = load_image,
+	  .prepare = load_image_as_command_data,
 	  .release = free_image,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_verify,

@@ -6,29 +6,30 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status load_image_argument(struct command_run *run, size_t argument,
+static enum gauge_status load_image_argument(struct command_run_context *run, size_t argument,
 					     struct gauge_image **image)
 {
 	return gauge_image_load(run->invocation->options, run->invocation->arguments[argument],
 				image, &run->error);
 }
 
-static enum gauge_status run_image_check(struct command_run *run)
+static enum gauge_status run_image_check(struct command_run_context *run)
 {
 	return gauge_image_check(run->invocation->options, run->invocation->arguments[0],
 				 run->report, &run->error);
 }
 
-static void print_image_check_result(const struct invocation *invocation, const cJSON *result)
+static void print_image_check_result(const struct command_invocation *invocation,
+				     const cJSON *result)
 {
 	print_verdict(result, "%s",
 		      result_has_outcome(result, "pass")
 			      ? "the image has no error that shows without a pack"
 			      : "the image cannot be used");
-	print_fields(invocation, result);
+	print_all_result_fields(invocation, result);
 }
 
-static enum gauge_status run_image_show(struct command_run *run)
+static enum gauge_status run_image_show(struct command_run_context *run)
 {
 	struct gauge_image *image;
 
@@ -41,7 +42,7 @@ static enum gauge_status run_image_show(struct command_run *run)
 	return status;
 }
 
-static enum gauge_status run_image_diff(struct command_run *run)
+static enum gauge_status run_image_diff(struct command_run_context *run)
 {
 	struct gauge_image *first, *second;
 
@@ -57,7 +58,7 @@ static enum gauge_status run_image_diff(struct command_run *run)
 	return status;
 }
 
-static void print_diff(const struct invocation *invocation, const cJSON *result)
+static void print_diff(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	if (!cJSON_HasObjectItem(result, "error"))
@@ -66,10 +67,10 @@ static void print_diff(const struct invocation *invocation, const cJSON *result)
 		print_field(result, "differences");
 }
 
-static enum gauge_status save_or_print_image(struct command_run *run,
+static enum gauge_status save_or_print_image(struct command_run_context *run,
 					     const struct gauge_image *image, const char *path)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *format = option_value(invocation, OPTION_FORMAT);
 	char *text;
 
@@ -92,9 +93,9 @@ static enum gauge_status save_or_print_image(struct command_run *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_image_convert(struct command_run *run)
+static enum gauge_status run_image_convert(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
 	struct gauge_image *image;
 
@@ -109,9 +110,9 @@ static enum gauge_status run_image_convert(struct command_run *run)
 	return status;
 }
 
-static enum gauge_status run_image_new(struct command_run *run)
+static enum gauge_status run_image_new(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	struct gauge_image *image;
 
 	TRY(gauge_image_new(invocation->options, option_value(invocation, OPTION_CAPACITY),
@@ -128,7 +129,7 @@ static enum gauge_status run_image_new(struct command_run *run)
 	return status;
 }
 
-const struct command image_commands[] = {
+const struct command_definition image_commands[] = {
 	{ .name = "image new",
 	  .arguments = "",
 	  .summary = "Make a first image from a cell's datasheet",

@@ -7,12 +7,12 @@
 
 #define VALUE_COLUMN 36
 
-static enum gauge_status run_info(struct command_run *run)
+static enum gauge_status run_info_command(struct command_run_context *run)
 {
 	return gauge_info(run->pack, run->report, &run->error);
 }
 
-static enum gauge_status run_status(struct command_run *run)
+static enum gauge_status run_status_command(struct command_run_context *run)
 {
 	const enum gauge_status status = gauge_readings(run->pack, run->report, &run->error);
 	const bool watches = option_value(run->invocation, OPTION_WATCH);
@@ -36,7 +36,7 @@ static const struct {
 	{ "Flags and other readings", { NULL } },
 };
 
-static size_t find_reading_group(const cJSON *reading)
+static size_t find_display_group_by_unit(const cJSON *reading)
 {
 	const char *unit = get_json_text(reading, "unit");
 
@@ -61,12 +61,12 @@ static void print_reading(const char *name, const char *value, const cJSON *bits
 			used += (size_t)snprintf(text + used, sizeof(text) - used, "%s%s",
 						 bit == bits->child ? "  " : ", ",
 						 bit->valuestring);
-	column += print_text(stdout, name);
+	column += print_sanitised_text(stdout, name);
 	column += printf("%*s", column < VALUE_COLUMN ? VALUE_COLUMN - column : 1, "");
 	print_wrapped(text, column, VALUE_COLUMN);
 }
 
-static void print_status(const struct invocation *invocation, const cJSON *result)
+static void print_status_readings(const struct command_invocation *invocation, const cJSON *result)
 {
 	static const char *const headline[] = { "voltage", "average_current", "temperature",
 						"state_of_charge" };
@@ -74,12 +74,12 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 
 	if (cJSON_HasObjectItem(result, "error"))
 		return;
-	print_text(stdout, get_json_text(result, "part"));
+	print_sanitised_text(stdout, get_json_text(result, "part"));
 	printf(" (%s)", get_json_text(result, "access"));
 	for (size_t i = 0, shown = 0; i < COUNT(headline); i++) {
 		if ((reading = cJSON_GetObjectItem(readings, headline[i]))) {
 			fputs(shown++ ? ", " : ": ", stdout);
-			print_text(stdout, get_json_text(reading, "display"));
+			print_sanitised_text(stdout, get_json_text(reading, "display"));
 		}
 	}
 	puts(cJSON_HasObjectItem(readings, "state_of_charge") ? " charged" : "");
@@ -93,7 +93,7 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 		if (has_heading)
 			printf("\n%s\n", groups[group].heading);
 		cJSON_ArrayForEach (reading, readings) {
-			if (find_reading_group(reading) != group)
+			if (find_display_group_by_unit(reading) != group)
 				continue;
 			if (!has_heading)
 				printf("\n%s\n", groups[group].heading);
@@ -108,14 +108,14 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 		putchar('\n');
 }
 
-const struct command info_commands[] = {
+const struct command_definition info_commands[] = {
 	{ .name = "info",
 	  .arguments = "",
 	  .summary = "Show the gauge's identity, serial and access level",
 	  .example = "-a sim:pack.sim info",
 	  .target = TARGET_GANG,
 	  .unused_options = OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_REWRITE),
-	  .run = run_info },
+	  .run = run_info_command },
 	{ .name = "status",
 	  .arguments = "",
 	  .summary = "Show every reading, grouped, with the flags decoded",
@@ -123,7 +123,7 @@ const struct command info_commands[] = {
 	  .options = OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_COUNT),
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_REWRITE),
-	  .run = run_status,
-	  .print = print_status },
+	  .run = run_status_command,
+	  .print = print_status_readings },
 	{ 0 },
 };

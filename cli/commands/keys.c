@@ -11,12 +11,12 @@
 #include "console.h"
 #include "print.h"
 
-static enum gauge_status run_seal(struct command_run *run)
+static enum gauge_status run_seal(struct command_run_context *run)
 {
 	return gauge_set_access(run->pack, GAUGE_SEALED, run->report, &run->error);
 }
 
-static enum gauge_status run_unseal(struct command_run *run)
+static enum gauge_status run_unseal(struct command_run_context *run)
 {
 	const bool full = option_value(run->invocation, OPTION_FULL);
 
@@ -44,9 +44,9 @@ static enum gauge_status check_key_file_can_be_created(const char *path, struct 
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_keys_new(struct command_run *run)
+static enum gauge_status run_keys_new(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
 
 	if (!path)
@@ -59,7 +59,7 @@ static enum gauge_status run_keys_new(struct command_run *run)
 			      run->report, &run->error);
 }
 
-static void warn_key_change_not_recorded(const struct invocation *invocation,
+static void warn_key_change_not_recorded(const struct command_invocation *invocation,
 					 const struct gauge_error *error)
 {
 	char text[sizeof(error->message) + 64];
@@ -74,7 +74,7 @@ static void warn_key_change_not_recorded(const struct invocation *invocation,
  * an error only if --ledger was given, because keys can be set without a ledger. If $GAUGE_LEDGER
  * named the ledger, a failure is only a warning.
  */
-static enum gauge_status open_optional_ledger(struct invocation *invocation,
+static enum gauge_status open_optional_ledger(struct command_invocation *invocation,
 					      struct gauge_error *error)
 {
 	const char *location = option_value(invocation, OPTION_LEDGER);
@@ -84,7 +84,7 @@ static enum gauge_status open_optional_ledger(struct invocation *invocation,
 	invocation->command_data = ledger;
 	if (status == GAUGE_OK || location)
 		return status;
-	if (is_option_or_variable_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
+	if (is_option_or_env_var_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
 		warn_key_change_not_recorded(invocation, error);
 	return GAUGE_OK;
 }
@@ -94,9 +94,9 @@ static void close_ledger(void *ledger)
 	gauge_ledger_close(ledger);
 }
 
-static enum gauge_status run_keys_set(struct command_run *run)
+static enum gauge_status run_keys_set(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
 	const enum gauge_status status = gauge_change_keys(
 		run->pack, invocation->arguments[0], invocation->command_data,
@@ -114,15 +114,15 @@ static enum gauge_status run_keys_set(struct command_run *run)
 	return gauge_set_keys(run->pack, invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_keys_derive(struct command_run *run)
+static enum gauge_status run_keys_derive(struct command_run_context *run)
 {
 	return gauge_keys_derive(run->invocation->options, run->invocation->arguments[0],
 				 run->report, &run->error);
 }
 
-static enum gauge_status run_keys_to_token(struct command_run *run)
+static enum gauge_status run_keys_to_token(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
 
 	if (!path)
@@ -131,18 +131,18 @@ static enum gauge_status run_keys_to_token(struct command_run *run)
 				   invocation->arguments[1], path, run->report, &run->error);
 }
 
-static enum gauge_status run_auth(struct command_run *run)
+static enum gauge_status run_auth(struct command_run_context *run)
 {
 	return gauge_authenticate(run->pack, run->report, &run->error);
 }
 
-static void print_access_level(const struct invocation *invocation, const cJSON *result)
+static void print_access_level(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "access");
 }
 
-static void print_keys_set_result(const struct invocation *invocation, const cJSON *result)
+static void print_keys_set_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_verdict(result, "%s",
@@ -154,13 +154,13 @@ static void print_keys_set_result(const struct invocation *invocation, const cJS
 		puts("The ledger has recorded the change.");
 }
 
-static void print_auth_verdict(const struct invocation *invocation, const cJSON *result)
+static void print_auth_verdict(const struct command_invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "verdict");
 }
 
-const struct command key_commands[] = {
+const struct command_definition key_commands[] = {
 	{ .name = "seal",
 	  .arguments = "",
 	  .summary = "Seal the pack",

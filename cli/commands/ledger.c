@@ -7,7 +7,7 @@
 #include "commands.h"
 #include "print.h"
 
-static const char *get_option(const struct command_run *run, enum option_id id)
+static const char *get_option(const struct command_run_context *run, enum option_id id)
 {
 	return option_value(run->invocation, id);
 }
@@ -17,7 +17,7 @@ static double get_json_number(const cJSON *object, const char *key)
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static enum gauge_status check_not_dry_run(struct command_run *run)
+static enum gauge_status fail_if_dry_run_requested(struct command_run_context *run)
 {
 	if (get_option(run, OPTION_DRY_RUN))
 		return FAIL_USAGE(&run->error, "'%s' has no dry run",
@@ -35,18 +35,19 @@ struct ledger_command_data {
 	const char *conditions[]; /* the values of --where, then NULL */
 };
 
-static struct gauge_ledger *get_open_ledger(const struct command_run *run)
+static struct gauge_ledger *get_open_ledger(const struct command_run_context *run)
 {
 	return ((struct ledger_command_data *)run->invocation->command_data)->ledger;
 }
 
-static const struct gauge_ledger_filter *get_ledger_filter(const struct command_run *run)
+static const struct gauge_ledger_filter *get_ledger_filter(const struct command_run_context *run)
 {
 	return &((struct ledger_command_data *)run->invocation->command_data)->filter;
 }
 
 /* Opens the ledger, and builds the filter from --since, --until and --where. */
-static enum gauge_status open_ledger(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status open_ledger_and_build_filter(struct command_invocation *invocation,
+						      struct gauge_error *error)
 {
 	const struct given_option_list *given = &invocation->given;
 	struct gauge_ledger *ledger;
@@ -74,7 +75,7 @@ static enum gauge_status open_ledger(struct invocation *invocation, struct gauge
 	return GAUGE_OK;
 }
 
-static void close_ledger(void *command_data)
+static void free_ledger_command_data(void *command_data)
 {
 	struct ledger_command_data *data = command_data;
 
@@ -95,12 +96,12 @@ static bool parse_serial_range(const char *text, uint64_t *first, uint64_t *last
 	return true;
 }
 
-static enum gauge_status run_ledger_init(struct command_run *run)
+static enum gauge_status run_ledger_init(struct command_run_context *run)
 {
 	const char *range = get_option(run, OPTION_RANGE);
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
 
-	TRY(check_not_dry_run(run));
+	TRY(fail_if_dry_run_requested(run));
 	if (range && !parse_serial_range(range, &first, &last))
 		return FAIL_USAGE(&run->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
 				  range);
@@ -108,7 +109,8 @@ static enum gauge_status run_ledger_init(struct command_run *run)
 				 &run->error);
 }
 
-static void print_ledger_init_result(const struct invocation *invocation, const cJSON *result)
+static void print_ledger_init_result(const struct command_invocation *invocation,
+				     const cJSON *result)
 {
 	(void)invocation;
 	if (!*get_json_text(result, "ledger"))
@@ -123,7 +125,7 @@ struct ledger_list_progress {
 	bool out_of_memory;
 };
 
-static bool print_record_as_json(void *user, const struct gauge_report *attempt)
+static bool print_attempt_as_json(void *user, const struct gauge_report *attempt)
 {
 	struct ledger_list_progress *listing = user;
 	char *line = gauge_report_json(attempt);
@@ -139,7 +141,7 @@ static bool print_record_as_json(void *user, const struct gauge_report *attempt)
  * Prints one row of "ledger list", or the headings if `attempt` is NULL. The column widths are
  * fixed, because each row is printed before the later rows have been read and could be measured.
  */
-static void print_list_row(const struct gauge_report *attempt)
+static void print_attempt_row_or_heading(const struct gauge_report *attempt)
 {
 	static const struct {
 		const char *heading, *path;
@@ -159,37 +161,37 @@ static void print_list_row(const struct gauge_report *attempt)
 		    gauge_report_text(attempt, "verdict"))
 			text = gauge_report_text(attempt, "verdict");
 
-		const int gap = columns[i].width - print_text(stdout, text ? text : "-");
+		const int gap = columns[i].width - print_sanitised_text(stdout, text ? text : "-");
 
 		printf("%*s%s", gap > 0 ? gap : 0, "", i + 1 < COUNT(columns) ? "  " : "\n");
 	}
 }
 
-static bool print_record_as_row(void *user, const struct gauge_report *attempt)
+static bool print_attempt_as_table_row(void *user, const struct gauge_report *attempt)
 {
 	struct ledger_list_progress *listing = user;
 
 	if (listing->count++ == 0)
-		print_list_row(NULL);
-	print_list_row(attempt);
+		print_attempt_row_or_heading(NULL);
+	print_attempt_row_or_heading(attempt);
 	return !ferror(stdout);
 }
 
-static enum gauge_status run_ledger_list(struct command_run *run)
+static enum gauge_status run_ledger_list(struct command_run_context *run)
 {
 	const bool as_json = get_option(run, OPTION_JSON);
 	struct ledger_list_progress listing = { 0 };
 
 	run->skip_result = true;
 	TRY(gauge_ledger_list_where(get_open_ledger(run), get_ledger_filter(run),
-				    as_json ? print_record_as_json : print_record_as_row, &listing,
-				    &run->error));
+				    as_json ? print_attempt_as_json : print_attempt_as_table_row,
+				    &listing, &run->error));
 	if (!as_json && listing.count == 0)
-		print_list_row(NULL);
+		print_attempt_row_or_heading(NULL);
 	return listing.out_of_memory ? FAIL_NO_MEMORY(&run->error) : GAUGE_OK;
 }
 
-static enum gauge_status run_ledger_show(struct command_run *run)
+static enum gauge_status run_ledger_show(struct command_run_context *run)
 {
 	return gauge_ledger_show(get_open_ledger(run), run->invocation->arguments[0], run->report,
 				 &run->error);
@@ -201,7 +203,7 @@ static void print_labelled_text(const char *label, const char *text)
 	if (!*text)
 		return;
 	fputs(label, stdout);
-	print_text(stdout, text);
+	print_sanitised_text(stdout, text);
 }
 
 /*
@@ -219,10 +221,10 @@ static void print_history_record(const cJSON *record)
 	snprintf(started, sizeof(started), "%s", get_json_text(record, "started"));
 	if (strchr(started, 'T'))
 		*strchr(started, 'T') = ' ';
-	print_text(stdout, started);
+	print_sanitised_text(stdout, started);
 	fputs("  ", stdout);
-	printf("%*s", 12 - print_text(stdout, kind), "");
-	print_text(stdout, *verdict ? verdict : get_json_text(record, "outcome"));
+	printf("%*s", 12 - print_sanitised_text(stdout, kind), "");
+	print_sanitised_text(stdout, *verdict ? verdict : get_json_text(record, "outcome"));
 	if (get_json_number(record, "new_board") > 0)
 		fputs(" on a new board", stdout);
 	print_labelled_text(", at ", get_json_text(record, "station"));
@@ -235,18 +237,18 @@ static void print_history_record(const cJSON *record)
 	putchar('\n');
 }
 
-static void print_serial_history(const struct invocation *invocation, const cJSON *result)
+static void print_serial_history(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *attempt = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "attempts"), 0);
 	const cJSON *inspection = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "inspections"), 0);
 
 	if (option_value(invocation, OPTION_VERBOSE)) {
-		print_fields(invocation, result);
+		print_all_result_fields(invocation, result);
 		return;
 	}
 	if (!attempt && !inspection)
 		return;
-	print_text(stdout, get_json_text(result, "serial"));
+	print_sanitised_text(stdout, get_json_text(result, "serial"));
 	printf(": %s; %.0f stored challenges left\n", get_json_text(result, "state"),
 	       get_json_number(result, "challenges_left"));
 	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "challenges_in_doubt")))
@@ -269,12 +271,12 @@ static void print_serial_history(const struct invocation *invocation, const cJSO
 	}
 }
 
-static bool write_line(void *stream, const char *line)
+static bool write_export_line(void *stream, const char *line)
 {
 	return fputs(line, stream) >= 0;
 }
 
-static enum gauge_status run_ledger_export(struct command_run *run)
+static enum gauge_status run_ledger_export(struct command_run_context *run)
 {
 	const char *format = get_option(run, OPTION_FORMAT);
 	const bool as_csv = format && strcasecmp(format, "csv") == 0;
@@ -286,13 +288,13 @@ static enum gauge_status run_ledger_export(struct command_run *run)
 	run->skip_result = true;
 	return gauge_ledger_export_where(get_open_ledger(run), get_ledger_filter(run),
 					 as_csv ? GAUGE_LEDGER_CSV : GAUGE_LEDGER_JSON_LINES,
-					 write_line, stdout, &run->error);
+					 write_export_line, stdout, &run->error);
 }
 
-static enum gauge_status run_ledger_stats(struct command_run *run)
+static enum gauge_status run_ledger_stats(struct command_run_context *run)
 {
 	if (get_option(run, OPTION_HTML))
-		TRY(check_not_dry_run(run));
+		TRY(fail_if_dry_run_requested(run));
 	return gauge_ledger_stats_where(get_open_ledger(run), get_ledger_filter(run),
 					get_option(run, OPTION_HTML), run->report, &run->error);
 }
@@ -301,7 +303,7 @@ static void print_value_statistics(const cJSON *spread)
 {
 	if (!(get_json_number(spread, "count") > 0))
 		return;
-	print_text(stdout, spread->string);
+	print_sanitised_text(stdout, spread->string);
 	printf(": median %g, from %g to %g, standard deviation %.3g (%.0f values)\n",
 	       get_json_number(spread, "median"), get_json_number(spread, "min"),
 	       get_json_number(spread, "max"), get_json_number(spread, "stddev"),
@@ -317,7 +319,8 @@ static void print_stats_table(const cJSON *result, const char *key, const char *
 	print_table(rows, columns);
 }
 
-static void print_stats(const struct invocation *invocation, const cJSON *result)
+static void print_ledger_stats_result(const struct command_invocation *invocation,
+				      const cJSON *result)
 {
 	static const char *const totals[] = { "ledger",     "attempts", "passed",
 					      "failed",     "errors",   "already_passed",
@@ -347,18 +350,18 @@ static void print_stats(const struct invocation *invocation, const cJSON *result
 			  (const char *const[]){ "code", "count", "latest", NULL });
 }
 
-static enum gauge_status run_ledger_import(struct command_run *run)
+static enum gauge_status run_ledger_import(struct command_run_context *run)
 {
-	TRY(check_not_dry_run(run));
+	TRY(fail_if_dry_run_requested(run));
 	return gauge_ledger_import(get_open_ledger(run), run->invocation->arguments[0], run->report,
 				   &run->error);
 }
 
-static enum gauge_status run_ledger_advance(struct command_run *run)
+static enum gauge_status run_ledger_advance(struct command_run_context *run)
 {
 	const char *number = run->invocation->arguments[0];
 
-	TRY(check_not_dry_run(run));
+	TRY(fail_if_dry_run_requested(run));
 	if (!*number || number[strspn(number, "0123456789")])
 		return FAIL_USAGE(&run->error,
 				  "'%s' is not a number; give the counter's part of the next "
@@ -368,38 +371,40 @@ static enum gauge_status run_ledger_advance(struct command_run *run)
 				    &run->error);
 }
 
-static void print_next_serial_number(const struct invocation *invocation, const cJSON *result)
+static void print_next_serial_number(const struct command_invocation *invocation,
+				     const cJSON *result)
 {
 	(void)invocation;
 	if (get_json_number(result, "next") >= 0)
 		printf("The next serial has number %.0f.\n", get_json_number(result, "next"));
 }
 
-static enum gauge_status run_ledger_scrap(struct command_run *run)
+static enum gauge_status run_ledger_scrap(struct command_run_context *run)
 {
-	TRY(check_not_dry_run(run));
+	TRY(fail_if_dry_run_requested(run));
 	return gauge_ledger_scrap(get_open_ledger(run), run->invocation->arguments[0],
 				  get_option(run, OPTION_REASON),
 				  get_option(run, OPTION_STATION_NAME),
 				  get_option(run, OPTION_OPERATOR), run->report, &run->error);
 }
 
-static void print_scrap_result(const struct invocation *invocation, const cJSON *result)
+static void print_scrap_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	const bool was_scrapped = cJSON_IsTrue(cJSON_GetObjectItem(result, "already_scrapped"));
 
 	(void)invocation;
-	if (print_text(stdout, get_json_text(result, "serial")) > 0)
+	if (print_sanitised_text(stdout, get_json_text(result, "serial")) > 0)
 		puts(was_scrapped ? " was already scrapped." : " is scrapped.");
 }
 
-static enum gauge_status run_ledger_upgrade(struct command_run *run)
+static enum gauge_status run_ledger_upgrade(struct command_run_context *run)
 {
-	TRY(check_not_dry_run(run));
+	TRY(fail_if_dry_run_requested(run));
 	return gauge_ledger_upgrade(get_open_ledger(run), run->report, &run->error);
 }
 
-static void print_ledger_format_version(const struct invocation *invocation, const cJSON *result)
+static void print_ledger_format_version(const struct command_invocation *invocation,
+					const cJSON *result)
 {
 	const double version = get_json_number(result, "version");
 
@@ -413,10 +418,10 @@ static void print_ledger_format_version(const struct invocation *invocation, con
 #define FILTER_OPTIONS                                                                             \
 	(OPTION_BIT(OPTION_SINCE) | OPTION_BIT(OPTION_UNTIL) | OPTION_BIT(OPTION_WHERE))
 #define OPENS_LEDGER(others)                                                                       \
-	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = open_ledger,                   \
-	.release = close_ledger
+	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = open_ledger_and_build_filter,  \
+	.release = free_ledger_command_data
 
-const struct command ledger_commands[] = {
+const struct command_definition ledger_commands[] = {
 	{ .name = "ledger init",
 	  .arguments = "",
 	  .summary = "Make a new ledger",
@@ -451,7 +456,7 @@ const struct command ledger_commands[] = {
 	  .example = "ledger stats --html stats.html",
 	  OPENS_LEDGER(FILTER_OPTIONS | OPTION_BIT(OPTION_HTML)),
 	  .run = run_ledger_stats,
-	  .print = print_stats },
+	  .print = print_ledger_stats_result },
 	{ .name = "ledger import",
 	  .arguments = "FILE",
 	  .min_arguments = 1,

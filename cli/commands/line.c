@@ -26,7 +26,7 @@ struct production_line_data {
 	uint32_t retries[GAUGE_GANG_LIMIT];
 };
 
-static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
+static enum gauge_status load_recipe_and_ledger(struct command_invocation *invocation,
 						struct gauge_error *error)
 {
 	struct production_line_data *line = calloc(1, sizeof(*line));
@@ -51,8 +51,8 @@ static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
 	 * keys.
 	 */
 	if (opened != GAUGE_OK &&
-	    (line->recipe || !is_option_or_variable_set(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
-	     is_option_or_variable_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER")))
+	    (line->recipe || !is_option_or_env_var_set(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
+	     is_option_or_env_var_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER")))
 		return opened;
 	return line->scans ? scanner_open(invocation, error) : GAUGE_OK;
 }
@@ -80,7 +80,7 @@ static void reset_slot_display_and_scanner(const struct gauge_slot *slot)
 }
 
 /* Waits until a new pack is in the slot. For a retry, waits until the same pack answers again. */
-static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
+static enum gauge_status wait_for_next_pack_or_retry(struct command_run_context *run, bool is_retry)
 {
 	if (run->earlier_runs > 0 && !is_retry) {
 		TRY(gauge_await(run->pack, GAUGE_SLOT_EMPTY, &run->error));
@@ -93,21 +93,22 @@ static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 }
 
 /* Ends --loop without printing a result. Call this only while no pack is being provisioned. */
-static enum gauge_status end_loop_without_result(struct command_run *run)
+static enum gauge_status end_loop_without_result(struct command_run_context *run)
 {
 	run->skip_result = true;
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_provision(struct command_run *run)
+static enum gauge_status run_provision(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	struct production_line_data *line = invocation->command_data;
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
 	const bool loops = option_value(invocation, OPTION_LOOP);
 	uint32_t *retries = &line->retries[run->slot->index];
-	enum gauge_status status = loops ? wait_for_pack(run, *retries > 0) : GAUGE_OK;
+	enum gauge_status status =
+		loops ? wait_for_next_pack_or_retry(run, *retries > 0) : GAUGE_OK;
 	char label[SCAN_SIZE];
 
 	if (status == GAUGE_UNFINISHED)
@@ -137,7 +138,7 @@ static enum gauge_status run_provision(struct command_run *run)
 	return status;
 }
 
-static void print_provision(const struct invocation *invocation, const cJSON *result)
+static void print_provision_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	static const char *const step_keys[] = { "name", "result", "duration_ms", NULL };
 	const bool loops = option_value(invocation, OPTION_LOOP);
@@ -154,7 +155,7 @@ static void print_provision(const struct invocation *invocation, const cJSON *re
 	if (passed && cJSON_IsTrue(cJSON_GetObjectItem(result, "rework")))
 		note = "reworked";
 	if (loops && invocation->slot_count == 1)
-		banner_print_large(passed);
+		banner_print_large_pass_or_fail(passed);
 	if (*serial)
 		print_verdict(result, "serial %s%s%s", serial, *note ? ": " : "", note);
 	else
@@ -167,14 +168,14 @@ static void print_provision(const struct invocation *invocation, const cJSON *re
 		print_change_summary(invocation, result);
 }
 
-static enum gauge_status run_inspect(struct command_run *run)
+static enum gauge_status run_inspect(struct command_run_context *run)
 {
 	const struct production_line_data *line = run->invocation->command_data;
 
 	return gauge_inspect(run->pack, line->ledger, run->report, &run->error);
 }
 
-const struct command line_commands[] = {
+const struct command_definition line_commands[] = {
 	{ .name = "provision",
 	  .arguments = "RECIPE",
 	  .min_arguments = 1,
@@ -189,7 +190,7 @@ const struct command line_commands[] = {
 	  .prepare = load_recipe_and_ledger,
 	  .release = free_recipe_and_ledger,
 	  .run = run_provision,
-	  .print = print_provision },
+	  .print = print_provision_result },
 	{ .name = "inspect",
 	  .arguments = "",
 	  .summary = "Judge a returned pack by the ledger",

@@ -7,7 +7,7 @@
 #include "parse.h"
 #include "print.h"
 
-static enum gauge_status require_output_option(struct invocation *invocation,
+static enum gauge_status require_output_option(struct command_invocation *invocation,
 					       struct gauge_error *error)
 {
 	if (!option_value(invocation, OPTION_OUTPUT))
@@ -16,9 +16,9 @@ static enum gauge_status require_output_option(struct invocation *invocation,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_log(struct command_run *run)
+static enum gauge_status run_log(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 	const char *count = option_value(invocation, OPTION_COUNT);
 	uint32_t rows = 0;
 
@@ -28,9 +28,9 @@ static enum gauge_status run_log(struct command_run *run)
 			 option_value(invocation, OPTION_INTERVAL), rows, run->report, &run->error);
 }
 
-static enum gauge_status run_log_check(struct command_run *run)
+static enum gauge_status run_log_check(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	return gauge_log_check(invocation->options, invocation->arguments[0],
 			       option_value(invocation, OPTION_CAPACITY),
@@ -42,7 +42,7 @@ static double get_json_number(const cJSON *object, const char *key)
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static void print_log_check_result(const struct invocation *invocation, const cJSON *result)
+static void print_log_check_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *item;
 	size_t number = 0;
@@ -70,9 +70,9 @@ static void print_log_check_result(const struct invocation *invocation, const cJ
 	print_field(result, "file");
 }
 
-static enum gauge_status run_log_export(struct command_run *run)
+static enum gauge_status run_log_export(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
+	const struct command_invocation *invocation = run->invocation;
 
 	if (!option_value(invocation, OPTION_GPCCHEM))
 		return FAIL_USAGE(&run->error, "'log export' needs a format: --gpcchem");
@@ -80,7 +80,7 @@ static enum gauge_status run_log_export(struct command_run *run)
 				option_value(invocation, OPTION_OUTPUT), run->report, &run->error);
 }
 
-static enum gauge_status run_learn(struct command_run *run)
+static enum gauge_status run_learn(struct command_run_context *run)
 {
 	const char *log = option_value(run->invocation, OPTION_OUTPUT);
 
@@ -88,7 +88,7 @@ static enum gauge_status run_learn(struct command_run *run)
 			   run->report, &run->error);
 }
 
-const struct command log_commands[] = {
+const struct command_definition log_commands[] = {
 	{ .name = "log",
 	  .arguments = "",
 	  .summary = "Write readings, flags and the learning state to a CSV file",

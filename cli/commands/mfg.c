@@ -16,7 +16,7 @@ static enum gauge_status parse_block_letter(const char *word, char *letter,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_mfg_get(struct command_run *run)
+static enum gauge_status run_mfg_get(struct command_run_context *run)
 {
 	char letter = 0;
 
@@ -25,7 +25,7 @@ static enum gauge_status run_mfg_get(struct command_run *run)
 	return gauge_mfg_get(run->pack, letter, run->report, &run->error);
 }
 
-static enum gauge_status run_mfg_set(struct command_run *run)
+static enum gauge_status run_mfg_set(struct command_run_context *run)
 {
 	const char *const *arguments = run->invocation->arguments;
 	uint8_t data[GAUGE_BLOCK_SIZE];
@@ -40,7 +40,8 @@ static enum gauge_status run_mfg_set(struct command_run *run)
 	return gauge_mfg_set(run->pack, letter, data, size, run->report, &run->error);
 }
 
-static void print_blocks(const struct invocation *invocation, const cJSON *result)
+static void print_manufacturer_blocks(const struct command_invocation *invocation,
+				      const cJSON *result)
 {
 	const cJSON *block;
 
@@ -50,7 +51,7 @@ static void print_blocks(const struct invocation *invocation, const cJSON *resul
 		       get_json_text(block, "ascii"));
 }
 
-const struct command mfg_commands[] = {
+const struct command_definition mfg_commands[] = {
 	{ .name = "mfg get",
 	  .arguments = "[BLOCK]",
 	  .max_arguments = 1,
@@ -59,7 +60,7 @@ const struct command mfg_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_mfg_get,
-	  .print = print_blocks },
+	  .print = print_manufacturer_blocks },
 	{ .name = "mfg set",
 	  .arguments = "BLOCK TEXT",
 	  .min_arguments = 2,

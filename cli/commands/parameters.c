@@ -3,32 +3,32 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_get_parameters(struct command_run *run)
+static enum gauge_status run_get_parameters(struct command_run_context *run)
 {
 	return gauge_get(run->pack, run->invocation->arguments, run->invocation->argument_count,
 			 run->report, &run->error);
 }
 
-static void print_parameters(const struct invocation *invocation, const cJSON *result)
+static void print_parameters(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *parameter;
 
 	(void)invocation;
 	cJSON_ArrayForEach (parameter, cJSON_GetObjectItem(result, "parameters")) {
-		print_text(stdout, parameter->string);
+		print_sanitised_text(stdout, parameter->string);
 		fputs(": ", stdout);
-		print_value(parameter);
+		print_json_value(parameter);
 		puts(cJSON_HasObjectItem(parameter, "in_ram") ? " (in RAM: lost on a reset)" : "");
 	}
 }
 
-static enum gauge_status run_set_parameters(struct command_run *run)
+static enum gauge_status run_set_parameters(struct command_run_context *run)
 {
 	return gauge_set(run->pack, run->invocation->arguments, run->invocation->argument_count,
 			 run->report, &run->error);
 }
 
-const struct command parameter_commands[] = {
+const struct command_definition parameter_commands[] = {
 	{ .name = "get",
 	  .arguments = "NAME...",
 	  .min_arguments = 1,

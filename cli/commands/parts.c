@@ -6,7 +6,7 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_parts(struct command_run *run)
+static enum gauge_status run_parts(struct command_run_context *run)
 {
 	return gauge_parts(run->invocation->options, run->invocation->arguments[0], run->report,
 			   &run->error);
@@ -16,7 +16,7 @@ static enum gauge_status run_parts(struct command_run *run)
  * Shortens the columns of one parameter's row, so that the row fits on one line of the terminal.
  * --json still prints the full values.
  */
-static void shorten_parameter_row(cJSON *row)
+static void format_parameter_row_for_table(cJSON *row)
 {
 	const char *factory_value = get_json_text(row, "default");
 	char text[16];
@@ -33,7 +33,8 @@ static void shorten_parameter_row(cJSON *row)
 	}
 }
 
-static void print_parts(const struct invocation *invocation, const cJSON *result)
+static void print_part_list_or_parameters(const struct command_invocation *invocation,
+					  const cJSON *result)
 {
 	static const char *const part_keys[] = { "part", "parameter_count", "unconfirmed_count",
 						 NULL };
@@ -50,12 +51,12 @@ static void print_parts(const struct invocation *invocation, const cJSON *result
 	puts("\nThe column ev gives each row's evidence: D datasheet, R real data, U "
 	     "unconfirmed.\n");
 	cJSON_ArrayForEach (row, rows)
-		shorten_parameter_row(row);
+		format_parameter_row_for_table(row);
 	print_table(rows, row_keys);
 	cJSON_Delete(rows);
 }
 
-const struct command parts_commands[] = {
+const struct command_definition parts_commands[] = {
 	{ .name = "parts",
 	  .arguments = "[NAME]",
 	  .max_arguments = 1,
@@ -64,6 +65,6 @@ const struct command parts_commands[] = {
 	  .unused_options =
 		  OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
 	  .run = run_parts,
-	  .print = print_parts },
+	  .print = print_part_list_or_parameters },
 	{ 0 },
 };

@@ -8,7 +8,7 @@
  * Parses argument number `index` as a number from 0 to 255. If that argument is absent, *value is
  * unchanged.
  */
-static enum gauge_status parse_byte_argument(struct command_run *run, size_t index,
+static enum gauge_status parse_byte_argument(struct command_run_context *run, size_t index,
 					     const char *what, uint8_t *value)
 {
 	uint32_t number = *value;
@@ -20,7 +20,7 @@ static enum gauge_status parse_byte_argument(struct command_run *run, size_t ind
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_register_argument(struct command_run *run, uint8_t *reg)
+static enum gauge_status parse_register_argument(struct command_run_context *run, uint8_t *reg)
 {
 	uint32_t number;
 
@@ -30,20 +30,20 @@ static enum gauge_status parse_register_argument(struct command_run *run, uint8_
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_data_arguments(struct command_run *run, size_t first, uint8_t *data,
-					      size_t *size)
+static enum gauge_status parse_data_arguments(struct command_run_context *run, size_t first,
+					      uint8_t *data, size_t *size)
 {
 	return parse_hex_bytes(run->invocation->arguments + first,
 			       run->invocation->argument_count - first, data, GAUGE_BLOCK_SIZE,
 			       size, &run->error);
 }
 
-static enum gauge_status run_control(struct command_run *run)
+static enum gauge_status run_control_subcommand(struct command_run_context *run)
 {
 	return gauge_control(run->pack, run->invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_block_read_or_write(struct command_run *run)
+static enum gauge_status run_block_read_or_write(struct command_run_context *run)
 {
 	uint8_t subclass = 0, index = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
@@ -56,7 +56,7 @@ static enum gauge_status run_block_read_or_write(struct command_run *run)
 	return gauge_block_write(run->pack, subclass, index, data, size, run->report, &run->error);
 }
 
-static enum gauge_status run_raw_read(struct command_run *run)
+static enum gauge_status run_raw_read(struct command_run_context *run)
 {
 	uint8_t reg = 0, size = 1;
 
@@ -65,7 +65,7 @@ static enum gauge_status run_raw_read(struct command_run *run)
 	return gauge_raw_read(run->pack, reg, size, run->report, &run->error);
 }
 
-static enum gauge_status run_raw_write(struct command_run *run)
+static enum gauge_status run_raw_write(struct command_run_context *run)
 {
 	uint8_t reg = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
@@ -75,7 +75,8 @@ static enum gauge_status run_raw_write(struct command_run *run)
 	return gauge_raw_write(run->pack, reg, data, size, run->report, &run->error);
 }
 
-static void print_reply(const struct invocation *invocation, const cJSON *result)
+static void print_reply_or_data_read(const struct command_invocation *invocation,
+				     const cJSON *result)
 {
 	const char *answer =
 		get_json_text(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
@@ -85,7 +86,7 @@ static void print_reply(const struct invocation *invocation, const cJSON *result
 		puts(answer);
 }
 
-const struct command raw_commands[] = {
+const struct command_definition raw_commands[] = {
 	{ .name = "control",
 	  .arguments = "SUBCOMMAND",
 	  .min_arguments = 1,
@@ -94,8 +95,8 @@ const struct command raw_commands[] = {
 	  .example = "-a sim:pack.sim control chem_id",
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
-	  .run = run_control,
-	  .print = print_reply },
+	  .run = run_control_subcommand,
+	  .print = print_reply_or_data_read },
 	{ .name = "block read",
 	  .arguments = "SUBCLASS [BLOCK]",
 	  .min_arguments = 1,
@@ -106,7 +107,7 @@ const struct command raw_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_block_read_or_write,
-	  .print = print_reply },
+	  .print = print_reply_or_data_read },
 	{ .name = "block write",
 	  .arguments = "SUBCLASS BLOCK HEX...",
 	  .min_arguments = 3,
@@ -127,7 +128,7 @@ const struct command raw_commands[] = {
 	  .unused_options =
 		  OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_raw_read,
-	  .print = print_reply },
+	  .print = print_reply_or_data_read },
 	{ .name = "raw write",
 	  .arguments = "REGISTER HEX...",
 	  .min_arguments = 2,
@@ -138,6 +139,6 @@ const struct command raw_commands[] = {
 	  .unused_options =
 		  OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_raw_write,
-	  .print = print_reply },
+	  .print = print_reply_or_data_read },
 	{ 0 },
 };

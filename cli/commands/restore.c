@@ -7,14 +7,15 @@
 #include "console.h"
 #include "print.h"
 
-struct restore_state {
+struct restore_command_data {
 	struct gauge_image *image;
 	bool is_waiting; /* true if, with --watch, the gauge did not answer the last check */
 };
 
-static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status load_restore_command_data(struct command_invocation *invocation,
+						   struct gauge_error *error)
 {
-	struct restore_state *state = calloc(1, sizeof(*state));
+	struct restore_command_data *state = calloc(1, sizeof(*state));
 
 	if (!state)
 		return FAIL_NO_MEMORY(error);
@@ -23,19 +24,19 @@ static enum gauge_status load_image(struct invocation *invocation, struct gauge_
 				error);
 }
 
-static void free_state(void *data)
+static void free_restore_command_data(void *data)
 {
-	struct restore_state *state = data;
+	struct restore_command_data *state = data;
 
 	if (state)
 		gauge_image_free(state->image);
 	free(state);
 }
 
-static enum gauge_status run_restore(struct command_run *run)
+static enum gauge_status run_restore(struct command_run_context *run)
 {
-	const struct invocation *invocation = run->invocation;
-	struct restore_state *state = invocation->command_data;
+	const struct command_invocation *invocation = run->invocation;
+	struct restore_command_data *state = invocation->command_data;
 	const enum gauge_status status =
 		gauge_restore(run->pack, state->image, option_value(invocation, OPTION_INCLUDE),
 			      run->report, &run->error);
@@ -73,7 +74,7 @@ static enum gauge_status run_restore(struct command_run *run)
 	return GAUGE_OK;
 }
 
-static void print_restore_result(const struct invocation *invocation, const cJSON *result)
+static void print_restore_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	if (!result_has_outcome(result, "pass")) {
 		print_verdict_and_changes(invocation, result);
@@ -85,7 +86,7 @@ static void print_restore_result(const struct invocation *invocation, const cJSO
 	}
 }
 
-const struct command restore_commands[] = {
+const struct command_definition restore_commands[] = {
 	{ .name = "restore",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,
@@ -95,8 +96,8 @@ const struct command restore_commands[] = {
 	  .options =
 		  OPTION_BIT(OPTION_INCLUDE) | OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_COUNT),
 	  .target = TARGET_ONE_PACK,
-	  .prepare = load_image,
-	  .release = free_state,
+	  .prepare = load_restore_command_data,
+	  .release = free_restore_command_data,
 	  .run = run_restore,
 	  .print = print_restore_result },
 	{ 0 },

@@ -5,7 +5,7 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_selftest(struct command_run *run)
+static enum gauge_status run_selftest(struct command_run_context *run)
 {
 	return gauge_selftest(run->pack, option_value(run->invocation, OPTION_OUTPUT), run->report,
 			      &run->error);
@@ -27,7 +27,7 @@ static void print_checks(const cJSON *checks)
  * Prints `title` and the names of the quirks whose test had this `outcome`, such as "seen". A quirk
  * is a way in which some gauges contradict their datasheet.
  */
-static void print_quirks(const cJSON *quirks, const char *outcome, const char *title)
+static void print_quirks_with_outcome(const cJSON *quirks, const char *outcome, const char *title)
 {
 	char names[512] = "";
 	const cJSON *quirk;
@@ -66,7 +66,7 @@ static void print_unexpected_parameters(const cJSON *rows)
 	cJSON_Delete(table);
 }
 
-static void print_selftest(const struct invocation *invocation, const cJSON *result)
+static void print_selftest_result(const struct command_invocation *invocation, const cJSON *result)
 {
 	const cJSON *quirks = cJSON_GetObjectItem(result, "quirks");
 	const int confirmed = cJSON_GetArraySize(
@@ -82,9 +82,9 @@ static void print_selftest(const struct invocation *invocation, const cJSON *res
 	print_checks(cJSON_GetObjectItem(result, "checks"));
 	print_unexpected_parameters(cJSON_GetObjectItem(result, "rows"));
 	if (quirks) {
-		print_quirks(quirks, "seen", "quirks seen:");
-		print_quirks(quirks, "not-seen", "quirks not seen:");
-		print_quirks(quirks, "not-probed", "quirks not probed:");
+		print_quirks_with_outcome(quirks, "seen", "quirks seen:");
+		print_quirks_with_outcome(quirks, "not-seen", "quirks not seen:");
+		print_quirks_with_outcome(quirks, "not-probed", "quirks not probed:");
 	}
 	if (confirmed)
 		printf("rows confirmed:    %d; to use them, give the file of -o to --map\n",
@@ -92,7 +92,7 @@ static void print_selftest(const struct invocation *invocation, const cJSON *res
 	print_field(result, "file");
 }
 
-const struct command selftest_commands[] = {
+const struct command_definition selftest_commands[] = {
 	{ .name = "selftest",
 	  .arguments = "",
 	  .summary = "Check the datasheet's claims on a new pack",
@@ -101,6 +101,6 @@ const struct command selftest_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_selftest,
-	  .print = print_selftest },
+	  .print = print_selftest_result },
 	{ 0 },
 };

@@ -76,7 +76,7 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
 	buffer->size += (size_t)size;
 }
 
-enum gauge_status buffer_finish(struct buffer *buffer, char **text, struct gauge_error *error)
+enum gauge_status buffer_detach_text(struct buffer *buffer, char **text, struct gauge_error *error)
 {
 	buffer_add(buffer, "", 0);
 	if (buffer->failed) {

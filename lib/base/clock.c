@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <time.h>
 
-uint64_t clock_now(void *unused)
+uint64_t clock_monotonic_us(void *unused)
 {
 	struct timespec now;
 
@@ -14,7 +14,7 @@ uint64_t clock_now(void *unused)
 	return (uint64_t)now.tv_sec * 1000000u + (uint64_t)now.tv_nsec / 1000u;
 }
 
-void clock_sleep(void *unused, uint64_t microseconds)
+void clock_sleep_us(void *unused, uint64_t microseconds)
 {
 	struct timespec left = { .tv_sec = (time_t)(microseconds / 1000000u),
 				 .tv_nsec = (long)(microseconds % 1000000u) * 1000 };

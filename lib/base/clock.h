@@ -8,7 +8,7 @@
 /* Converts milliseconds to microseconds, the unit of every clock in the library. */
 #define MILLISECONDS(count) ((uint64_t)(count)*1000u)
 
-uint64_t clock_now(void *unused);
-void clock_sleep(void *unused, uint64_t microseconds);
+uint64_t clock_monotonic_us(void *unused);
+void clock_sleep_us(void *unused, uint64_t microseconds);
 
 #endif

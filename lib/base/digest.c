@@ -5,8 +5,8 @@
 #include <openssl/rand.h>
 #include <openssl/sha.h>
 
-enum gauge_status digest_as_hex(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
-				struct gauge_error *error)
+enum gauge_status digest_sha256_as_hex(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
+				       struct gauge_error *error)
 {
 	uint8_t digest[SHA256_DIGEST_LENGTH];
 

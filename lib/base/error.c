@@ -12,8 +12,9 @@
  * Sets the error's message to three joined strings: `before`, the formatted text, and `after`. Any
  * of the three may point into the error's current message.
  */
-static void format_message(struct gauge_error *error, const char *before, const char *after,
-			   const char *format, va_list arguments)
+static void store_message_with_prefix_suffix(struct gauge_error *error, const char *before,
+					     const char *after, const char *format,
+					     va_list arguments)
 {
 	char text[sizeof(error->message)];
 	size_t used = (size_t)snprintf(text, sizeof(text), "%s", before);
@@ -30,7 +31,7 @@ void error_set(struct gauge_error *error, const char *code, const char *format, 
 	va_list arguments;
 
 	va_start(arguments, format);
-	format_message(error, "", "", format, arguments);
+	store_message_with_prefix_suffix(error, "", "", format, arguments);
 	va_end(arguments);
 	memmove(error->code, code, strnlen(code, sizeof(error->code) - 1) + 1);
 	error->code[sizeof(error->code) - 1] = '\0';
@@ -41,7 +42,7 @@ void error_prepend(struct gauge_error *error, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	format_message(error, "", error->message, format, arguments);
+	store_message_with_prefix_suffix(error, "", error->message, format, arguments);
 	va_end(arguments);
 }
 
@@ -50,11 +51,11 @@ void error_append(struct gauge_error *error, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	format_message(error, error->message, "", format, arguments);
+	store_message_with_prefix_suffix(error, error->message, "", format, arguments);
 	va_end(arguments);
 }
 
-bool error_is(const struct gauge_error *error, const char *code)
+bool error_has_code(const struct gauge_error *error, const char *code)
 {
 	return strcmp(error->code, code) == 0;
 }

@@ -40,6 +40,6 @@ void error_append(struct gauge_error *error, const char *format, ...) PRINTF_LIK
  * True if the error has this code. Call it only after a failure, because a successful call does not
  * fill in the error.
  */
-bool error_is(const struct gauge_error *error, const char *code);
+bool error_has_code(const struct gauge_error *error, const char *code);
 
 #endif

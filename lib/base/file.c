@@ -91,7 +91,7 @@ static int sync_folder_of(const char *path)
 	char folder[PATH_MAX];
 	struct gauge_error ignored;
 
-	if (file_resolve_relative_to(path, ".", folder, &ignored) != GAUGE_OK)
+	if (file_resolve_path_beside_file(path, ".", folder, &ignored) != GAUGE_OK)
 		return ENAMETOOLONG;
 
 	const int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -130,7 +130,7 @@ static int check_path_is_writable(const char *path, uint32_t flags)
 	} else if (flags & FILE_NEW) {
 		return EEXIST;
 	}
-	if (file_resolve_relative_to(path, ".", folder, &ignored) != GAUGE_OK)
+	if (file_resolve_path_beside_file(path, ".", folder, &ignored) != GAUGE_OK)
 		return ENAMETOOLONG;
 	return access(folder, W_OK | X_OK) == 0 ? 0 : errno;
 }
@@ -143,7 +143,7 @@ static int replace_atomically(const char *path, const void *data, size_t size, u
 	if (flags & FILE_CHECK_ONLY)
 		return check_path_is_writable(path, flags);
 	snprintf(temporary, sizeof(temporary), "%s.%d-%llu.tmp", path, (int)gettid(),
-		 (unsigned long long)clock_now(NULL));
+		 (unsigned long long)clock_monotonic_us(NULL));
 
 	const int fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
 			    (flags & FILE_SECRET) ? 0600 : 0666);
@@ -295,8 +295,8 @@ enum gauge_status file_make_parents(const char *path, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-enum gauge_status file_resolve_relative_to(const char *other, const char *name, char path[PATH_MAX],
-					   struct gauge_error *error)
+enum gauge_status file_resolve_path_beside_file(const char *other, const char *name,
+						char path[PATH_MAX], struct gauge_error *error)
 {
 	const char *slash = strrchr(other, '/');
 	const int folder_size = slash && name[0] != '/' ? (int)(slash - other) + 1 : 0;

@@ -9,7 +9,7 @@
 
 #define FILE_SIZE_LIMIT ((size_t)16 << 20)
 
-enum file_flag {
+enum file_write_flag {
 	FILE_SECRET = 1 << 0,     /* create the file with mode 0600 */
 	FILE_NEW = 1 << 1,        /* fail if the file already exists */
 	FILE_VOLATILE = 1 << 2,   /* skip fsync: a power cut may lose the file */
@@ -44,7 +44,7 @@ enum gauge_status file_make_parents(const char *path, struct gauge_error *error)
  * Resolves `name` against the folder that contains the file `other`: "a/b.json" and "c.fs" give
  * "a/c.fs". An absolute `name` is copied unchanged.
  */
-enum gauge_status file_resolve_relative_to(const char *other, const char *name, char path[PATH_MAX],
-					   struct gauge_error *error);
+enum gauge_status file_resolve_path_beside_file(const char *other, const char *name,
+						char path[PATH_MAX], struct gauge_error *error);
 
 #endif

@@ -15,7 +15,7 @@
  * Takes a pointer to a JSON string's opening quote, and returns a pointer to its closing quote. If
  * the string is never closed, returns a pointer to the last character of the text.
  */
-static const char *skip_string(const char *at)
+static const char *find_closing_quote(const char *at)
 {
 	while (at[1] && *++at != '"')
 		if (at[0] == '\\' && at[1])
@@ -65,7 +65,7 @@ size_t json_find_line_number(const struct json_file *file, const cJSON *item)
 		return 1;
 	for (; keys > 0 && *at; at++) {
 		if (*at == '"')
-			at = skip_string(at);
+			at = find_closing_quote(at);
 		else if (*at == ':')
 			keys--;
 	}
@@ -92,7 +92,7 @@ static enum gauge_status check_depth_and_item_limits(const struct json_file *fil
 		} else if ((*at == ']' || *at == '}') && depth > 0) {
 			depth--;
 		} else if (*at == '"') {
-			at = skip_string(at);
+			at = find_closing_quote(at);
 		}
 		if (depth > JSON_DEPTH_LIMIT || items > JSON_ITEM_LIMIT)
 			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
@@ -199,8 +199,9 @@ enum gauge_status json_parse(const char *path, const void *data, size_t size,
 {
 	*file = (struct json_file){ .path = strdup(path) };
 
-	enum gauge_status status = file->path ? text_decode(path, data, size, &file->text, error)
-					      : FAIL_NO_MEMORY(error);
+	enum gauge_status status =
+		file->path ? text_decode_to_utf8(path, data, size, &file->text, error)
+			   : FAIL_NO_MEMORY(error);
 
 	if (status == GAUGE_OK)
 		status = parse_and_check_json_text(file, error);
@@ -245,8 +246,9 @@ void json_close(struct json_file *file)
 	*file = (struct json_file){ 0 };
 }
 
-enum gauge_status json_check_format(const struct json_file *file, const char *format,
-				    uint32_t newest, struct gauge_error *error)
+enum gauge_status json_check_format_name_and_version(const struct json_file *file,
+						     const char *format, uint32_t newest,
+						     struct gauge_error *error)
 {
 	const char *found = "";
 	uint32_t version = 0;
@@ -275,7 +277,8 @@ enum gauge_status json_check_member_names(const struct json_file *file, const cJ
 	cJSON_ArrayForEach (member, object) {
 		if (object == file->root && strcmp(member->string, "$schema") == 0)
 			continue;
-		if (look_up_name("key", member->string, keys, &index, error) != GAUGE_OK) {
+		if (find_name_index_or_suggest("key", member->string, keys, &index, error) !=
+		    GAUGE_OK) {
 			json_prefix_error_location(file, member, error);
 			return GAUGE_BAD_INPUT;
 		}

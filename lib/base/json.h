@@ -22,7 +22,7 @@ struct json_file {
 
 /*
  * json_parse() parses bytes in memory, and json_load() parses a file. Both accept every encoding
- * that text_decode() does, and fail if an object has two members with the same name.
+ * that text_decode_to_utf8() does, and fail if an object has two members with the same name.
  */
 enum gauge_status json_parse(const char *path, const void *data, size_t size,
 			     struct json_file *file, struct gauge_error *error);
@@ -38,8 +38,9 @@ void json_wipe_and_delete(cJSON *item);
  * Checks that the file's "format" member equals `format`, and that its "version" member is between
  * 1 and `newest`.
  */
-enum gauge_status json_check_format(const struct json_file *file, const char *format,
-				    uint32_t newest, struct gauge_error *error);
+enum gauge_status json_check_format_name_and_version(const struct json_file *file,
+						     const char *format, uint32_t newest,
+						     struct gauge_error *error);
 /*
  * Checks that `object` is a JSON object and that each of its member names is in `keys`, a list that
  * ends with NULL. The name "$schema" is also allowed at the top level, because text editors use it
@@ -101,8 +102,9 @@ cJSON *json_append(cJSON *array, cJSON *item);
  * Appends the item to `text` as indented JSON, followed by a newline. Small objects and arrays are
  * printed on a single line.
  */
-void json_print(const cJSON *item, struct buffer *text);
-/* Writes `root` to a file, formatted by json_print(). `flags` is passed to file_write(). */
+void json_format_into_buffer(const cJSON *item, struct buffer *text);
+/* Writes `root` to a file, formatted by json_format_into_buffer(). `flags` is passed to
+ * file_write(). */
 enum gauge_status json_save(const char *path, const cJSON *root, uint32_t flags,
 			    struct gauge_error *error);
 

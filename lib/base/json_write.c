@@ -133,7 +133,7 @@ static void append_indented_json(const cJSON *item, int depth, struct buffer *te
 		      cJSON_IsObject(item) ? '}' : ']');
 }
 
-void json_print(const cJSON *item, struct buffer *text)
+void json_format_into_buffer(const cJSON *item, struct buffer *text)
 {
 	append_indented_json(item, 0, text);
 	buffer_printf(text, "\n");
@@ -146,7 +146,7 @@ enum gauge_status json_save(const char *path, const cJSON *root, uint32_t flags,
 
 	if (!root)
 		return FAIL_NO_MEMORY(error);
-	json_print(root, &text);
+	json_format_into_buffer(root, &text);
 
 	const enum gauge_status status =
 		text.failed ? FAIL_NO_MEMORY(error)

@@ -23,18 +23,18 @@ struct gauge_report *gauge_report_new(void)
 
 void gauge_report_free(struct gauge_report *report)
 {
-	json_wipe_and_delete(report_fields(report));
+	json_wipe_and_delete(report_get_json_fields(report));
 	free(report);
 }
 
-cJSON *report_fields(struct gauge_report *report)
+cJSON *report_get_json_fields(struct gauge_report *report)
 {
 	return report ? report->fields : NULL;
 }
 
 cJSON *report_clear_fields(struct gauge_report *report)
 {
-	cJSON *fields = report_fields(report);
+	cJSON *fields = report_get_json_fields(report);
 
 	while (fields && fields->child)
 		json_wipe_and_delete(cJSON_DetachItemViaPointer(fields, fields->child));

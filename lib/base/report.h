@@ -9,7 +9,7 @@
  * Returns the report's JSON object, or NULL if `report` is NULL. Callers need not check for NULL,
  * because the json_set functions ignore a NULL object.
  */
-cJSON *report_fields(struct gauge_report *report);
+cJSON *report_get_json_fields(struct gauge_report *report);
 
 /*
  * Empties the report, which may contain an earlier operation's fields, and returns its JSON object.

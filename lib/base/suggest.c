@@ -13,8 +13,9 @@ void suggestion_append_to_error(const struct spelling_suggestion *suggestion,
 		error_append(error, "; did you mean '%s'?", suggestion->best);
 }
 
-enum gauge_status look_up_name(const char *what, const char *word, const char *const *names,
-			       size_t *index, struct gauge_error *error)
+enum gauge_status find_name_index_or_suggest(const char *what, const char *word,
+					     const char *const *names, size_t *index,
+					     struct gauge_error *error)
 {
 	struct spelling_suggestion suggestion = { .word = word };
 
@@ -31,9 +32,9 @@ enum gauge_status look_up_name(const char *what, const char *word, const char *c
 	return GAUGE_BAD_INPUT;
 }
 
-enum gauge_status look_up_names_as_bits(const char *what, const char *words,
-					const char *const *names, uint32_t *bits,
-					struct gauge_error *error)
+enum gauge_status parse_name_list_to_bit_mask(const char *what, const char *words,
+					      const char *const *names, uint32_t *bits,
+					      struct gauge_error *error)
 {
 	*bits = 0;
 	while (words && *(words += strspn(words, ", "))) {
@@ -42,7 +43,7 @@ enum gauge_status look_up_names_as_bits(const char *what, const char *words,
 		size_t index;
 
 		snprintf(word, sizeof(word), "%.*s", (int)strnlen(words, size), words);
-		TRY(look_up_name(what, word, names, &index, error));
+		TRY(find_name_index_or_suggest(what, word, names, &index, error));
 		*bits |= 1u << index;
 		words += size;
 	}

@@ -15,14 +15,15 @@ void suggestion_append_to_error(const struct spelling_suggestion *suggestion,
  * the word is not there, returns GAUGE_BAD_INPUT with the message "unknown WHAT 'word'", followed
  * by the most similar name or, if none is similar, by the whole list.
  */
-enum gauge_status look_up_name(const char *what, const char *word, const char *const *names,
-			       size_t *index, struct gauge_error *error);
+enum gauge_status find_name_index_or_suggest(const char *what, const char *word,
+					     const char *const *names, size_t *index,
+					     struct gauge_error *error);
 /*
- * Looks up each of the comma-separated `words` with look_up_name(), and sets bit n of *bits for a
- * word that equals names[n]. If `words` is NULL, *bits is 0.
+ * Looks up each of the comma-separated `words` with find_name_index_or_suggest(), and sets bit n of
+ * *bits for a word that equals names[n]. If `words` is NULL, *bits is 0.
  */
-enum gauge_status look_up_names_as_bits(const char *what, const char *words,
-					const char *const *names, uint32_t *bits,
-					struct gauge_error *error);
+enum gauge_status parse_name_list_to_bit_mask(const char *what, const char *words,
+					      const char *const *names, uint32_t *bits,
+					      struct gauge_error *error);
 
 #endif

@@ -106,7 +106,7 @@ static bool convert_to_utf8(const char *encoding, const void *data, size_t size,
  * Turns each line end into LF, and removes a byte-order mark and a DOS end-of-file mark. CR CR LF
  * is treated as one line end, because it comes from converting a file to DOS format twice.
  */
-static void normalise_line_ends(struct buffer *text)
+static void normalise_newlines_and_strip_marks(struct buffer *text)
 {
 	const char *in = text->text, *end = in + text->size;
 	char *out = text->text;
@@ -125,8 +125,8 @@ static void normalise_line_ends(struct buffer *text)
 	text->size = (size_t)(out - text->text);
 }
 
-enum gauge_status text_decode(const char *path, const void *data, size_t size, struct buffer *text,
-			      struct gauge_error *error)
+enum gauge_status text_decode_to_utf8(const char *path, const void *data, size_t size,
+				      struct buffer *text, struct gauge_error *error)
 {
 	const char *encoding = detect_encoding(data, size);
 
@@ -145,7 +145,7 @@ enum gauge_status text_decode(const char *path, const void *data, size_t size, s
 			"%s is not a text file, or is damaged; check the name, or export it again",
 			path);
 	}
-	normalise_line_ends(text);
+	normalise_newlines_and_strip_marks(text);
 	return GAUGE_OK;
 }
 

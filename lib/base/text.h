@@ -10,8 +10,8 @@
  * be empty. It recognises UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Anything
  * else is read as Windows-1252.
  */
-enum gauge_status text_decode(const char *path, const void *data, size_t size, struct buffer *text,
-			      struct gauge_error *error);
+enum gauge_status text_decode_to_utf8(const char *path, const void *data, size_t size,
+				      struct buffer *text, struct gauge_error *error);
 
 /* Replaces control characters and broken UTF-8 with '?'. */
 void text_make_printable(char *text);

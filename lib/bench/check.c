@@ -11,7 +11,7 @@
 #include "bench/page.h"
 #include "parts/value.h"
 
-static void report_phases(const struct log_summary *summary, cJSON *fields)
+static void add_phases_to_report(const struct log_summary *summary, cJSON *fields)
 {
 	cJSON *list = json_get_or_add_array(fields, "phases");
 
@@ -30,8 +30,8 @@ static void report_phases(const struct log_summary *summary, cJSON *fields)
 	}
 }
 
-static void report_summary(const struct log_summary *summary, const struct log_diagnosis *diagnosis,
-			   cJSON *fields)
+static void add_log_summary_to_report(const struct log_summary *summary,
+				      const struct log_diagnosis *diagnosis, cJSON *fields)
 {
 	const struct log_file_info *source = &summary->source;
 	const struct log_row *state = &summary->state;
@@ -45,7 +45,7 @@ static void report_summary(const struct log_summary *summary, const struct log_d
 		json_set_number(fields, "update_status", row_most_learned_update_status(state));
 	if (!isnan(state->value[COLUMN_QMAX]))
 		json_set_number(fields, "qmax_mah", state->value[COLUMN_QMAX]);
-	report_phases(summary, fields);
+	add_phases_to_report(summary, fields);
 }
 
 static enum gauge_status diagnose_and_report_log(const struct gauge_options *options,
@@ -57,17 +57,17 @@ static enum gauge_status diagnose_and_report_log(const struct gauge_options *opt
 	struct log_diagnosis diagnosis;
 
 	TRY(log_summarise(options, path, summary, plot ? plot_add_row : NULL, plot, error));
-	log_summary_warn(summary, options, path, fields);
+	log_summary_warn_of_data_problems(summary, options, path, fields);
 	diagnose_log(summary, capacity_mah, &diagnosis);
 	if (isnan(diagnosis.capacity_mah) && diagnosis.verdict != LOG_LEARNED)
 		options_warn(options, NULL, fields,
 			     "the log does not give the cell's capacity, so the swing is not "
 			     "checked; give it with --capacity");
-	report_summary(summary, &diagnosis, fields);
+	add_log_summary_to_report(summary, &diagnosis, fields);
 	if (plot) {
 		struct buffer page = { 0 };
 
-		page_render_html(path, summary, &diagnosis, plot, &page);
+		page_render_log_report_html(path, summary, &diagnosis, plot, &page);
 
 		const enum gauge_status written =
 			page.failed ? FAIL_NO_MEMORY(error)
@@ -95,7 +95,7 @@ enum gauge_status gauge_log_check(const struct gauge_options *options, const cha
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "the capacity must be from 10mAh to 1000Ah, not '%.40s'", capacity);
 	if (html)
-		TRY(log_check_output_is_other_file(path, html, error));
+		TRY(log_fail_if_output_is_the_log(path, html, error));
 	if (html && !(options->flags & GAUGE_DRY_RUN)) {
 		plot = calloc(1, sizeof(*plot));
 		if (!plot)

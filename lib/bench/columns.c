@@ -77,7 +77,8 @@ static void keep_better_match(struct column_match *place, struct column_match ca
 		*place = candidate;
 }
 
-static void match_column(const char *name, size_t cell, size_t column, struct column_match *place)
+static void match_heading_to_column(const char *name, size_t cell, size_t column,
+				    struct column_match *place)
 {
 	char own[NAME_SIZE];
 
@@ -103,32 +104,32 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 }
 
 static size_t match_columns_with_separator(const char *line, char separator,
-					   struct log_layout *layout)
+					   struct log_column_layout *layout)
 {
 	char copy[LINE_SIZE_LIMIT + 1], name[NAME_SIZE] = "";
 	struct log_line_fields cells;
 
 	text_copy(copy, sizeof(copy), line);
 	split_log_line_into_fields(copy, separator, &cells);
-	*layout = (struct log_layout){ .separator = separator, .width = cells.count };
+	*layout = (struct log_column_layout){ .separator = separator, .width = cells.count };
 	for (size_t cell = 0; cell < cells.count; cell++) {
 		column_name_to_lower_alnum(cells.text[cell], name, sizeof(name));
 		if (!*name)
 			continue;
 		layout->cell_count = cell + 1;
 		for (size_t column = 0; column < READ_COLUMNS; column++)
-			match_column(name, cell, column, &layout->place[column]);
+			match_heading_to_column(name, cell, column, &layout->place[column]);
 	}
 	return (size_t)layout->place[COLUMN_ELAPSED].present +
 	       layout->place[COLUMN_VOLTAGE].present + layout->place[COLUMN_CURRENT].present;
 }
 
-size_t columns_match_heading_line(const char *line, struct log_layout *layout)
+size_t columns_match_heading_line(const char *line, struct log_column_layout *layout)
 {
 	size_t best = 0;
 
 	for (const char *separator = ",\t;| "; *separator; separator++) {
-		struct log_layout tried;
+		struct log_column_layout tried;
 		const size_t found = match_columns_with_separator(line, *separator, &tried);
 
 		if (found > best) {

@@ -28,7 +28,7 @@ struct column_match {
 	bool has_unit;
 };
 
-struct log_layout {
+struct log_column_layout {
 	char separator;
 	size_t cell_count; /* number of header fields, up to the last one that has a name */
 	size_t width;      /* number of header fields, including empty ones at the end */
@@ -41,7 +41,7 @@ struct log_layout {
  * than NEEDED_COLUMNS is not the header.
  */
 #define NEEDED_COLUMNS 3
-size_t columns_match_heading_line(const char *line, struct log_layout *layout);
+size_t columns_match_heading_line(const char *line, struct log_column_layout *layout);
 
 /* Copies only the letters and digits of `name` into `simple`, with the letters in lower case. */
 void column_name_to_lower_alnum(const char *name, char *simple, size_t capacity);

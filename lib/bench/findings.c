@@ -80,14 +80,14 @@ const struct finding_name_and_cure finding_texts[FINDING_COUNT] = {
 
 const char *const log_verdict_names[] = { "learned", "failed", "unfinished", "unknown" };
 
-struct phase_review {
+struct phase_diagnosis_context {
 	const struct log_summary *summary;
 	struct log_diagnosis *diagnosis;
 	size_t index; /* index in summary->phases of the phase being checked */
 };
 
-static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum finding_code code,
-				       const char *format, ...)
+static void PRINTF_LIKE(3) add_finding(const struct phase_diagnosis_context *review,
+				       enum finding_code code, const char *format, ...)
 {
 	struct log_finding *finding = &review->diagnosis->findings[code];
 	va_list arguments;
@@ -102,7 +102,8 @@ static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum f
 }
 
 /* Returns the phase at this offset from the one under review, or NULL if the log has none. */
-static const struct log_phase *phase_at_offset(const struct phase_review *review, int32_t offset)
+static const struct log_phase *phase_at_offset(const struct phase_diagnosis_context *review,
+					       int32_t offset)
 {
 	const int64_t index = (int64_t)review->index + offset;
 
@@ -133,7 +134,8 @@ static bool rest_is_complete(const struct log_phase *rest, const struct log_phas
 	return rest->last.vok != 1 && rest->duration_s >= needed * (1 - SLACK);
 }
 
-static void review_rest(const struct phase_review *review, const struct log_phase *rest)
+static void add_findings_for_rest(const struct phase_diagnosis_context *review,
+				  const struct log_phase *rest)
 {
 	const struct log_phase *before = phase_at_offset(review, -1),
 			       *after = phase_at_offset(review, 1);
@@ -186,7 +188,7 @@ static void review_rest(const struct phase_review *review, const struct log_phas
 }
 
 /* Adds a finding, and returns true, if a standby current flowed where a rest should have been. */
-static bool add_finding_if_rest_is_missing(const struct phase_review *review,
+static bool add_finding_if_rest_is_missing(const struct phase_diagnosis_context *review,
 					   const struct log_phase *phase)
 {
 	const struct log_phase *before = phase_at_offset(review, -1),
@@ -216,7 +218,8 @@ static bool add_finding_if_rest_is_missing(const struct phase_review *review,
 	return false;
 }
 
-static void review_charge(const struct phase_review *review, const struct log_phase *charge)
+static void add_findings_for_charge(const struct phase_diagnosis_context *review,
+				    const struct log_phase *charge)
 {
 	const struct log_phase *rest = phase_at_offset(review, 1);
 	const double capacity = review->diagnosis->capacity_mah;
@@ -240,7 +243,8 @@ static void review_charge(const struct phase_review *review, const struct log_ph
 			    capacity);
 }
 
-static void review_discharge(const struct phase_review *review, const struct log_phase *discharge)
+static void add_findings_for_discharge(const struct phase_diagnosis_context *review,
+				       const struct log_phase *discharge)
 {
 	const struct log_phase *rest = phase_at_offset(review, 1);
 	const double terminate = review->summary->state.value[COLUMN_TERMINATE_VOLTAGE];
@@ -286,13 +290,13 @@ static void review_discharge(const struct phase_review *review, const struct log
 			    capacity / FASTEST_DISCHARGE_H);
 }
 
-static void review_phase(const struct phase_review *review)
+static void add_findings_for_phase(const struct phase_diagnosis_context *review)
 {
 	const struct log_phase *phase = phase_at_offset(review, 0),
 			       *after = phase_at_offset(review, 1);
 
 	if (phase->kind == PHASE_REST) {
-		review_rest(review, phase);
+		add_findings_for_rest(review, phase);
 		return;
 	}
 	if (add_finding_if_rest_is_missing(review, phase))
@@ -310,9 +314,9 @@ static void review_phase(const struct phase_review *review)
 			phase_kind_names[after->kind], fabs(after->first.current_ma),
 			phase_kind_names[phase->kind]);
 	if (phase->kind == PHASE_CHARGE)
-		review_charge(review, phase);
+		add_findings_for_charge(review, phase);
 	else
-		review_discharge(review, phase);
+		add_findings_for_discharge(review, phase);
 }
 
 static bool has_fault(const struct log_diagnosis *diagnosis)
@@ -327,7 +331,7 @@ static bool has_fault(const struct log_diagnosis *diagnosis)
  * Returns the index of the first phase to review. Phases before the last advance of Update Status
  * are skipped, because they did not stop the learning.
  */
-static size_t find_first_phase_to_review(const struct log_summary *summary)
+static size_t find_first_phase_to_diagnose(const struct log_summary *summary)
 {
 	for (size_t i = summary->phase_count - 1; i > 0; i--) {
 		const struct log_phase *phase = &summary->phases[i];
@@ -339,10 +343,10 @@ static size_t find_first_phase_to_review(const struct log_summary *summary)
 	return 0;
 }
 
-static void review_phases(struct phase_review *review)
+static void add_findings_for_recent_phases(struct phase_diagnosis_context *review)
 {
 	const struct log_summary *summary = review->summary;
-	const size_t first = find_first_phase_to_review(summary);
+	const size_t first = find_first_phase_to_diagnose(summary);
 	const bool has_fc = !isnan(summary->state.value[COLUMN_FC]);
 
 	for (review->index = 0; review->index < summary->phase_count; review->index++) {
@@ -360,7 +364,7 @@ static void review_phases(struct phase_review *review)
 				    "The charge stopped at %.0f mV and %.0f mA, with FC clear.",
 				    phase->last.voltage_mv, phase->last.current_ma);
 		if (review->index >= first)
-			review_phase(review);
+			add_findings_for_phase(review);
 	}
 	for (review->index = first; review->index < summary->phase_count; review->index++) {
 		const struct log_phase *phase = phase_at_offset(review, 0);
@@ -382,7 +386,7 @@ void diagnose_log(const struct log_summary *summary, double capacity_mah,
 {
 	const struct log_row *state = &summary->state;
 	const enum learning_progress progress = row_learning_progress(state);
-	struct phase_review review = { summary, diagnosis, 0 };
+	struct phase_diagnosis_context review = { summary, diagnosis, 0 };
 	/*
 	 * A log that holds a single rest does not count as an attempt to learn, unless it names a
 	 * step of the `learn` command.
@@ -411,7 +415,7 @@ void diagnose_log(const struct log_summary *summary, double capacity_mah,
 		if (state->value[COLUMN_QEN] == 1 && row_most_learned_update_status(state) == 0)
 			add_finding(&review, FINDING_SYSTEM_SIDE,
 				    "QEN is set and Update Status is 00, which is no fault.");
-		review_phases(&review);
+		add_findings_for_recent_phases(&review);
 	}
 	if (has_fault(diagnosis))
 		diagnosis->verdict = LOG_FAILED;

@@ -34,7 +34,7 @@ struct gpcchem_export {
  * Returns the deepest discharge that lies between two rests, or NULL. Discharges that follow a
  * charge are preferred to all others.
  */
-static const struct log_phase *choose_discharge(const struct log_summary *summary)
+static const struct log_phase *choose_discharge_phase_to_export(const struct log_summary *summary)
 {
 	const struct log_phase *best = NULL;
 	bool best_follows_charge = false;
@@ -55,8 +55,8 @@ static const struct log_phase *choose_discharge(const struct log_summary *summar
 	return best;
 }
 
-static enum gauge_status export_row(void *user, const struct log_row *row,
-				    struct gauge_error *error)
+static enum gauge_status append_row_to_gpcchem_csv(void *user, const struct log_row *row,
+						   struct gauge_error *error)
 {
 	struct gpcchem_export *extract = user;
 	const double *value = row->value, time = value[COLUMN_ELAPSED];
@@ -73,9 +73,10 @@ static enum gauge_status export_row(void *user, const struct log_row *row,
 		extract->longest_gap_s = fmax(extract->longest_gap_s, time - extract->last_s);
 	extract->last_s = time;
 	buffer_printf(&extract->csv, "%s\n",
-		      decimal_printf(line, sizeof(line), "%.3f,%g,%g,%.2f", time - extract->start_s,
-				     value[COLUMN_VOLTAGE], value[COLUMN_CURRENT],
-				     value[COLUMN_TEMPERATURE]));
+		      decimal_snprintf_in_c_locale(line, sizeof(line), "%.3f,%g,%g,%.2f",
+						   time - extract->start_s, value[COLUMN_VOLTAGE],
+						   value[COLUMN_CURRENT],
+						   value[COLUMN_TEMPERATURE]));
 	return GAUGE_OK;
 }
 
@@ -113,7 +114,7 @@ static enum gauge_status write_export_file(const struct gauge_options *options, 
 		return FAIL_NO_MEMORY(error);
 	if (snprintf(path, sizeof(path), "%s/%s", folder, name) >= (int)sizeof(path))
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "the path to %s is too long", name);
-	TRY(log_check_output_is_other_file(log, path, error));
+	TRY(log_fail_if_output_is_the_log(log, path, error));
 	if (!(options->flags & GAUGE_DRY_RUN)) {
 		/*
 		 * Create the folder here with the usual permissions, because file_make_parents()
@@ -137,7 +138,7 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 
 	TRY(log_summarise(options, path, summary, NULL, NULL, error));
 
-	const struct log_phase *discharge = choose_discharge(summary);
+	const struct log_phase *discharge = choose_discharge_phase_to_export(summary);
 	uint32_t cells = summary->source.cells_in_series;
 
 	if (!isnan(summary->state.value[COLUMN_SERIES_CELLS]))
@@ -151,11 +152,11 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 	extract->start_s = discharge[-1].first.time_s;
 	extract->end_s = discharge[1].last.time_s;
 	buffer_printf(&extract->csv, "ElapsedTime,Voltage,Current,Temperature\n");
-	TRY(log_read(options, path, &again, export_row, extract, error));
+	TRY(log_read_each_row(options, path, &again, append_row_to_gpcchem_csv, extract, error));
 	if (extract->rows == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no temperatures, which TI's chemistry finder needs", path);
-	log_summary_warn(summary, options, path, fields);
+	log_summary_warn_of_data_problems(summary, options, path, fields);
 	warn_if_unlike_ti_profile(options, discharge, extract, fields);
 	if (cells == 0) {
 		cells = (uint32_t)ceil(discharge[-1].last.voltage_mv / MAX_CELL_MV);
@@ -190,7 +191,7 @@ enum gauge_status gauge_log_export(const struct gauge_options *options, const ch
 	struct gpcchem_export extract = { .path = path };
 	size_t index;
 
-	TRY(look_up_name("format", format, formats, &index, error));
+	TRY(find_name_index_or_suggest("format", format, formats, &index, error));
 
 	const enum gauge_status status =
 		export_gpcchem(options, folder, &summary, &extract, fields, error);

@@ -14,14 +14,14 @@
  * Classifies a CSV field that could not be parsed. A word such as ERROR, or text without digits, is
  * a logger's mark for a failed read. Anything else is a number in an unsupported notation.
  */
-static enum number_form classify_unparsed_cell(const char *text)
+static enum number_text_form classify_unparsed_cell(const char *text)
 {
 	if (isalpha((uint8_t)*text) || !strpbrk(text, "0123456789"))
 		return NUMBER_NONE;
 	return NUMBER_NOT_PLAIN;
 }
 
-double number_read_decimal(char *text, enum number_form *form)
+double number_read_decimal(char *text, enum number_text_form *form)
 {
 	const char *digits = text + (*text == '-' || *text == '+'), *end = digits;
 	double number = 0;
@@ -38,7 +38,7 @@ double number_read_decimal(char *text, enum number_form *form)
 
 	if (comma)
 		*comma = '.';
-	end = decimal_scan(text, &number);
+	end = decimal_or_hex_scan(text, &number);
 	if (comma)
 		*comma = ',';
 	if (!end || *end) {
@@ -49,7 +49,7 @@ double number_read_decimal(char *text, enum number_form *form)
 	return number;
 }
 
-double number_read_hex_register(const char *text, enum number_form *form)
+double number_read_hex_register(const char *text, enum number_text_form *form)
 {
 	const char *digits = text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0), *end = digits;
 	double word = 0;

@@ -3,7 +3,7 @@
 #ifndef BENCH_NUMBER_H
 #define BENCH_NUMBER_H
 
-enum number_form {
+enum number_text_form {
 	NUMBER_NONE,      /* no number: empty, or a word such as NaN or ERROR */
 	NUMBER_WHOLE,     /* 1200 */
 	NUMBER_DECIMAL,   /* 1.2 or 1,2 */
@@ -20,11 +20,11 @@ enum number_form {
  * Parses a decimal number, and sets *form to its notation. Returns NAN if that is NUMBER_NONE or
  * NUMBER_NOT_PLAIN. `text` is modified during the call, and then restored.
  */
-double number_read_decimal(char *text, enum number_form *form);
+double number_read_decimal(char *text, enum number_text_form *form);
 /*
  * Parses a 16-bit hex register value. Returns NAN if the text is not one. Also returns NAN for
  * 0xFFFF, because a read gives that value when no gauge answers.
  */
-double number_read_hex_register(const char *text, enum number_form *form);
+double number_read_hex_register(const char *text, enum number_text_form *form);
 
 #endif

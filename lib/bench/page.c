@@ -38,7 +38,7 @@ static const char head[] =
 	".set{fill:#1d4f91}.value{fill:#c9d9ef;stroke:#fff}\n"
 	"</style></head><body>\n";
 
-static void clear_bucket(struct plot_time_slice *bucket)
+static void clear_time_slice(struct plot_time_slice *bucket)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		bucket->min[i] = bucket->max[i] = NAN;
@@ -48,7 +48,8 @@ static void clear_bucket(struct plot_time_slice *bucket)
  * Widens each column's range in this time slice to include min[column] and max[column]. A missing
  * value (NAN) has no effect, because fmin() and fmax() ignore it.
  */
-static void widen_bucket(struct plot_time_slice *bucket, const double *min, const double *max)
+static void widen_time_slice_min_max(struct plot_time_slice *bucket, const double *min,
+				     const double *max)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
 		bucket->min[i] = fmin(bucket->min[i], min[i]);
@@ -70,7 +71,8 @@ enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gau
 	while (plot->end_s - plot->start_s >= plot->bucket_s * PLOT_BUCKETS) {
 		for (size_t i = 0; i < plot->count; i++) {
 			if (i % 2)
-				widen_bucket(&buckets[i / 2], buckets[i].min, buckets[i].max);
+				widen_time_slice_min_max(&buckets[i / 2], buckets[i].min,
+							 buckets[i].max);
 			else
 				buckets[i / 2] = buckets[i];
 		}
@@ -81,13 +83,13 @@ enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gau
 	const size_t index = (size_t)(fmax(plot->end_s - plot->start_s, 0) / plot->bucket_s);
 
 	while (plot->count <= index)
-		clear_bucket(&buckets[plot->count++]);
-	widen_bucket(&buckets[index], row->value, row->value);
+		clear_time_slice(&buckets[plot->count++]);
+	widen_time_slice_min_max(&buckets[index], row->value, row->value);
 	return GAUGE_OK;
 }
 
-static void add_escaped_text(struct buffer *page, const char *before, const char *text,
-			     const char *after)
+static void append_html_escaped_text(struct buffer *page, const char *before, const char *text,
+				     const char *after)
 {
 	char printable[512];
 
@@ -114,7 +116,7 @@ static double time_to_x(const struct log_plot *plot, double time_s)
 	       round(PLOT_WIDTH * fmin((time_s - plot->start_s) / plot_duration_s(plot), 1));
 }
 
-static double bucket_x(const struct log_plot *plot, size_t index)
+static double time_slice_to_x(const struct log_plot *plot, size_t index)
 {
 	return time_to_x(plot, plot->start_s + (double)index * plot->bucket_s);
 }
@@ -172,7 +174,7 @@ static void begin_svg_chart(struct buffer *page, const char *id, const char *tit
 			"<line x1=\"%.0f\" x2=\"%.0f\" y2=\"%zu\"/><text x=\"%.0f\" y=\"%zu\" "
 			"text-anchor=\"middle\">%s %s</text>\n",
 			x, x, height, x, height + 17,
-			decimal_printf(label, sizeof(label), "%g", i * step),
+			decimal_snprintf_in_c_locale(label, sizeof(label), "%g", i * step),
 			in_hours ? "h" : "min");
 	}
 }
@@ -216,9 +218,9 @@ static void draw_curve_chart(struct buffer *page, enum log_column column, const 
 		const struct plot_time_slice *bucket = &plot->buckets[i];
 
 		if (!isnan(bucket->min[column]))
-			buffer_printf(page, "%.0f,%.0f %.0f,%.0f ", bucket_x(plot, i),
+			buffer_printf(page, "%.0f,%.0f %.0f,%.0f ", time_slice_to_x(plot, i),
 				      PLOT_HEIGHT - (bucket->max[column] - low) * scale,
-				      bucket_x(plot, i),
+				      time_slice_to_x(plot, i),
 				      PLOT_HEIGHT - (bucket->min[column] - low) * scale);
 	}
 	buffer_printf(page, "\"/></svg>\n");
@@ -243,8 +245,8 @@ static void draw_flag_bars(struct buffer *page, enum log_column column, size_t t
 		if (isnan(value) || (is_bit && value == 0))
 			continue;
 
-		const double left = bucket_x(plot, first);
-		const double width = fmax(bucket_x(plot, end) - left, 1);
+		const double left = time_slice_to_x(plot, first);
+		const double width = fmax(time_slice_to_x(plot, end) - left, 1);
 
 		buffer_printf(page,
 			      "<rect class=\"%s\" x=\"%.0f\" y=\"%zu\" width=\"%.0f\" "
@@ -299,10 +301,11 @@ static void add_phase_table(struct buffer *page, const struct log_summary *summa
 		const struct log_phase *phase = &summary->phases[i];
 		const char *kind = phase_kind_names[phase->kind];
 
-		decimal_printf(cells, sizeof(cells), "<td>%.2f<td>%.2f<td>%.0f<td>%ld<td>%.0f",
-			       (phase->first.time_s - plot->start_s) / SECONDS_PER_HOUR,
-			       phase->duration_s / SECONDS_PER_HOUR, fabs(phase->charge_mah),
-			       lround(phase_mean_current(phase)), phase->last.voltage_mv);
+		decimal_snprintf_in_c_locale(
+			cells, sizeof(cells), "<td>%.2f<td>%.2f<td>%.0f<td>%ld<td>%.0f",
+			(phase->first.time_s - plot->start_s) / SECONDS_PER_HOUR,
+			phase->duration_s / SECONDS_PER_HOUR, fabs(phase->charge_mah),
+			lround(phase_mean_current(phase)), phase->last.voltage_mv);
 		buffer_printf(page, "<tr class=\"%s\"><td>%zu<td>%s%s\n", kind, i + 1, kind, cells);
 	}
 	buffer_printf(page, "</table>\n");
@@ -310,9 +313,9 @@ static void add_phase_table(struct buffer *page, const struct log_summary *summa
 		buffer_printf(page, "<p>And %zu more.</p>\n", summary->phase_count - PHASES_LISTED);
 }
 
-void page_render_html(const char *log_path, const struct log_summary *summary,
-		      const struct log_diagnosis *diagnosis, const struct log_plot *plot,
-		      struct buffer *page)
+void page_render_log_report_html(const char *log_path, const struct log_summary *summary,
+				 const struct log_diagnosis *diagnosis, const struct log_plot *plot,
+				 struct buffer *page)
 {
 	static const char *const headlines[] = {
 		[LOG_LEARNED] = "The gauge has learned",
@@ -326,10 +329,10 @@ void page_render_html(const char *log_path, const struct log_summary *summary,
 
 	buffer_printf(page, "%s<h1 class=\"%s\">%s</h1>\n", head,
 		      log_verdict_names[diagnosis->verdict], headlines[diagnosis->verdict]);
-	add_escaped_text(page, "<p class=\"source\">", log_path, "");
+	append_html_escaped_text(page, "<p class=\"source\">", log_path, "");
 	for (size_t i = 0; i < COUNT(about); i++)
 		if (*about[i])
-			add_escaped_text(page, " &middot; ", about[i], "");
+			append_html_escaped_text(page, " &middot; ", about[i], "");
 	buffer_printf(page,
 		      " &middot; %zu rows, %zu left out &middot; shaded: <span class=\"charge\">"
 		      "charge</span>, <span class=\"discharge\">discharge</span></p>\n",
@@ -342,8 +345,8 @@ void page_render_html(const char *log_path, const struct log_summary *summary,
 		buffer_printf(page, "<p class=\"finding%s\"><b>%s</b>, phase %zu. ",
 			      code < FIRST_HARMLESS_FINDING ? " fault" : "",
 			      finding_texts[code].code, finding->phase + 1);
-		add_escaped_text(page, "", finding->message, "<br>");
-		add_escaped_text(page, "", finding_texts[code].cure, "</p>\n");
+		append_html_escaped_text(page, "", finding->message, "<br>");
+		append_html_escaped_text(page, "", finding_texts[code].cure, "</p>\n");
 	}
 	draw_curve_chart(page, COLUMN_VOLTAGE, "voltage", "Voltage, mV", summary, plot);
 	draw_curve_chart(page, COLUMN_CURRENT, "current", "Current, mA", summary, plot);

@@ -25,8 +25,8 @@ struct log_plot {
 /* Adds a row to the plot. This is a row_visitor: `user` points to the struct log_plot. */
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error);
 
-void page_render_html(const char *log_path, const struct log_summary *summary,
-		      const struct log_diagnosis *diagnosis, const struct log_plot *plot,
-		      struct buffer *page);
+void page_render_log_report_html(const char *log_path, const struct log_summary *summary,
+				 const struct log_diagnosis *diagnosis, const struct log_plot *plot,
+				 struct buffer *page);
 
 #endif

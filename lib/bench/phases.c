@@ -41,7 +41,8 @@ struct phase_splitter {
 	size_t capacity;
 };
 
-static enum gauge_status close_phase(struct phase_splitter *splitter, struct gauge_error *error)
+static enum gauge_status append_open_phase_to_summary(struct phase_splitter *splitter,
+						      struct gauge_error *error)
 {
 	struct log_summary *summary = splitter->summary;
 
@@ -99,7 +100,7 @@ static enum gauge_status make_candidate_the_open_phase(struct phase_splitter *sp
 				open->duration_s < RELAX_TIME_S;
 
 	if (!is_lead_in)
-		TRY(close_phase(splitter, error));
+		TRY(append_open_phase_to_summary(splitter, error));
 	splitter->open = splitter->candidate;
 	splitter->candidate = (struct log_phase){ 0 };
 	return GAUGE_OK;
@@ -122,8 +123,8 @@ static enum learning_progress learning_progress_so_far(const struct log_summary 
 	return row_learning_progress(row);
 }
 
-static void extend_phase(struct log_phase *phase, enum phase_kind kind,
-			 const struct log_summary *summary)
+static void extend_phase_with_latest_row(struct log_phase *phase, enum phase_kind kind,
+					 const struct log_summary *summary)
 {
 	const struct log_row *row = &summary->state;
 	const double *value = row->value;
@@ -169,7 +170,7 @@ static enum phase_kind phase_kind_of_row(const struct log_row *row)
  * Adds the time and charge up to until_s to the latest phase. The last row's current is assumed to
  * flow for all of that time.
  */
-static void add_time_and_charge(struct phase_splitter *splitter, double until_s)
+static void accumulate_phase_duration_and_mah(struct phase_splitter *splitter, double until_s)
 {
 	struct log_summary *summary = splitter->summary;
 	struct log_phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
@@ -188,7 +189,7 @@ static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
 	struct log_row *state = &summary->state;
 
 	if (splitter->open.rows)
-		add_time_and_charge(splitter, row->value[COLUMN_ELAPSED]);
+		accumulate_phase_duration_and_mah(splitter, row->value[COLUMN_ELAPSED]);
 	if (candidate_phase_is_long_enough(splitter))
 		TRY(make_candidate_the_open_phase(splitter, error));
 	if (splitter->learned_readings == 0) {
@@ -213,7 +214,8 @@ static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
 
 	if (continues || kind != splitter->candidate.kind)
 		merge_candidate_into_open_phase(splitter);
-	extend_phase(continues ? &splitter->open : &splitter->candidate, kind, summary);
+	extend_phase_with_latest_row(continues ? &splitter->open : &splitter->candidate, kind,
+				     summary);
 	return splitter->visit ? splitter->visit(splitter->user, state, error) : GAUGE_OK;
 }
 
@@ -280,8 +282,8 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 
 	row_clear(&summary->state);
 	summary->first_capacity_mah = summary->first_qmax_mah = NAN;
-	TRY(log_read(options, path, &summary->source, filter_flag_glitches_and_add_row, &splitter,
-		     error));
+	TRY(log_read_each_row(options, path, &summary->source, filter_flag_glitches_and_add_row,
+			      &splitter, error));
 	if (!splitter.holds_row)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no row with a time, a voltage and a current", path);
@@ -293,13 +295,14 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 	if (splitter.candidate.rows >= 2)
 		TRY(make_candidate_the_open_phase(&splitter, error));
 	merge_candidate_into_open_phase(&splitter);
-	TRY(close_phase(&splitter, error));
+	TRY(append_open_phase_to_summary(&splitter, error));
 	ignore_unconfirmed_learning(&splitter);
 	return GAUGE_OK;
 }
 
-void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
-		      const char *path, cJSON *fields)
+void log_summary_warn_of_data_problems(const struct log_summary *summary,
+				       const struct gauge_options *options, const char *path,
+				       cJSON *fields)
 {
 	const struct log_file_info *source = &summary->source;
 

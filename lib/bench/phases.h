@@ -70,8 +70,9 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
  * Warns about problems in the log, such as skipped rows, long gaps between rows, and timestamps
  * that go backwards.
  */
-void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
-		      const char *path, cJSON *fields);
+void log_summary_warn_of_data_problems(const struct log_summary *summary,
+				       const struct gauge_options *options, const char *path,
+				       cJSON *fields);
 void log_summary_free(struct log_summary *summary);
 
 double phase_mean_current(const struct log_phase *phase);

@@ -63,7 +63,7 @@ struct log_reader {
 	const struct gauge_options *options;
 	struct log_file_info *source;
 	struct line_reader lines;
-	struct log_layout layout;
+	struct log_column_layout layout;
 	struct log_line_fields cells;
 	double last_time, time_shift;
 	/* number of rows skipped because a field was invalid, not merely empty */
@@ -176,7 +176,7 @@ static void count_suspect_csv_field(const struct log_reader *reader, size_t cell
 	text_make_printable(sighting->text);
 }
 
-static bool is_plausible(size_t column, double value)
+static bool is_plausible_for_column(size_t column, double value)
 {
 	for (size_t i = 0; i < COUNT(plausible); i++)
 		if (plausible[i].column == column)
@@ -189,11 +189,11 @@ static bool is_hex_column(size_t column)
 	return column >= COLUMN_COUNT || column_formats[column].hex_digits;
 }
 
-static double read_number(struct log_reader *reader, size_t column)
+static double parse_and_scale_column_value(struct log_reader *reader, size_t column)
 {
 	const struct column_match *place = &reader->layout.place[column];
 	char *text = column_text_in_row(reader, column);
-	enum number_form form;
+	enum number_text_form form;
 
 	if (!text || !*text)
 		return NAN;
@@ -207,7 +207,8 @@ static double read_number(struct log_reader *reader, size_t column)
 	 * be as 314123 mA.
 	 */
 	if (form == NUMBER_AMBIGUOUS &&
-	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
+	    (place->scale > 1 ||
+	     !is_plausible_for_column(column, number * 1000 * place->scale + place->zero)))
 		form = NUMBER_DECIMAL;
 	count_suspect_csv_field(reader, place->cell, &reader->forms[column][form]);
 	/*
@@ -243,14 +244,14 @@ static void parse_fields_into_row(struct log_reader *reader, struct log_row *row
 	double *value = row->value;
 
 	for (size_t column = 0; column < NUMBER_COLUMNS; column++)
-		value[column] = read_number(reader, column);
+		value[column] = parse_and_scale_column_value(reader, column);
 	for (size_t column = NUMBER_COLUMNS; column < COLUMN_COUNT; column++) {
 		const char *text = column_text_in_row(reader, column);
 
 		text_copy(ROW_TEXT(row, column), ROW_TEXT_SIZE, text ? text : "");
 	}
 	for (size_t i = 0; i < COUNT(plausible); i++)
-		if (!is_plausible(plausible[i].column, value[plausible[i].column]))
+		if (!is_plausible_for_column(plausible[i].column, value[plausible[i].column]))
 			value[plausible[i].column] = NAN;
 	if (reader->source->rows == 0)
 		detect_part_from_text(reader, ROW_TEXT(row, COLUMN_PART));
@@ -263,7 +264,7 @@ static void parse_fields_into_row(struct log_reader *reader, struct log_row *row
 	};
 
 	for (size_t column = COLUMN_COUNT; column < READ_COLUMNS; column++)
-		words[column] = read_number(reader, column);
+		words[column] = parse_and_scale_column_value(reader, column);
 	for (size_t i = 0; i < COUNT(fixed_bits); i++) {
 		const double word = words[fixed_bits[i].word];
 
@@ -271,7 +272,7 @@ static void parse_fields_into_row(struct log_reader *reader, struct log_row *row
 			value[fixed_bits[i].column] = (uint32_t)word >> fixed_bits[i].bit & 1;
 	}
 	if (reader->source->part)
-		row_decode_bits(row, reader->source->part);
+		row_fill_flag_columns_from_words(row, reader->source->part);
 	else if (!isnan(value[COLUMN_CONTROL_STATUS]) && !isnan(value[COLUMN_UPDATE_STATUS]))
 		/*
 		 * The gauge model is unknown, but every model that logs Update Status has QEN in
@@ -325,7 +326,7 @@ static void make_time_monotonic(struct log_reader *reader, struct log_row *row)
  * Records the current row as suspect if it has more fields than the header. The likely cause is an
  * unquoted decimal comma, which splits a number and shifts later fields into the wrong columns.
  */
-static void count_row_with_extra_fields(struct log_reader *reader)
+static void tally_row_if_it_has_extra_fields(struct log_reader *reader)
 {
 	size_t count = reader->cells.count;
 
@@ -362,7 +363,7 @@ static enum gauge_status read_rows(struct log_reader *reader, row_visitor visit,
 		if (isnan(row.value[COLUMN_ELAPSED]) || !row_has_readings(&row)) {
 			record_skipped_row(reader, &row);
 		} else {
-			count_row_with_extra_fields(reader);
+			tally_row_if_it_has_extra_fields(reader);
 			source->rows++;
 		}
 		if (isnan(row.value[COLUMN_ELAPSED]))
@@ -377,8 +378,8 @@ static enum gauge_status read_rows(struct log_reader *reader, row_visitor visit,
  * spreadsheet. Skipping them would be unsafe: if negative currents are written as "(1200)", every
  * discharge would be lost.
  */
-static enum gauge_status check_number_forms(const struct log_reader *reader,
-					    struct gauge_error *error)
+static enum gauge_status fail_if_too_many_suspect_fields(const struct log_reader *reader,
+							 struct gauge_error *error)
 {
 	/* Tolerate a few bad lines, which a logger leaves when it is killed or loses bytes. */
 	const size_t tolerated = 2 + reader->source->rows / 1000;
@@ -412,8 +413,9 @@ static enum gauge_status check_number_forms(const struct log_reader *reader,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_log(struct log_reader *reader, const char *path, row_visitor visit,
-				  void *user, struct gauge_error *error)
+static enum gauge_status open_log_and_visit_rows(struct log_reader *reader, const char *path,
+						 row_visitor visit, void *user,
+						 struct gauge_error *error)
 {
 	const struct log_file_info *source = reader->source;
 
@@ -425,7 +427,7 @@ static enum gauge_status read_log(struct log_reader *reader, const char *path, r
 			    "%s:%zu: %s, and most rows cannot be read; write plain numbers, and "
 			    "put any other unit in the column's name, as in 'Voltage (V)'",
 			    path, source->first_skipped_line, source->first_skipped_cause);
-	TRY(check_number_forms(reader, error));
+	TRY(fail_if_too_many_suspect_fields(reader, error));
 	if (source->restarts > RESTART_LIMIT || source->restarts > 1 + source->rows / 4)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%s:%zu: the time goes back, here and in %zu more rows; sort the rows "
@@ -434,9 +436,9 @@ static enum gauge_status read_log(struct log_reader *reader, const char *path, r
 	return GAUGE_OK;
 }
 
-enum gauge_status log_read(const struct gauge_options *options, const char *path,
-			   struct log_file_info *source, row_visitor visit, void *user,
-			   struct gauge_error *error)
+enum gauge_status log_read_each_row(const struct gauge_options *options, const char *path,
+				    struct log_file_info *source, row_visitor visit, void *user,
+				    struct gauge_error *error)
 {
 	struct log_reader *reader = calloc(1, sizeof(*reader));
 
@@ -446,15 +448,15 @@ enum gauge_status log_read(const struct gauge_options *options, const char *path
 	reader->options = options;
 	reader->source = source;
 
-	const enum gauge_status status = read_log(reader, path, visit, user, error);
+	const enum gauge_status status = open_log_and_visit_rows(reader, path, visit, user, error);
 
 	lines_close(&reader->lines);
 	free(reader);
 	return status;
 }
 
-enum gauge_status log_check_output_is_other_file(const char *log, const char *output,
-						 struct gauge_error *error)
+enum gauge_status log_fail_if_output_is_the_log(const char *log, const char *output,
+						struct gauge_error *error)
 {
 	struct stat first, second;
 

@@ -26,15 +26,15 @@ typedef enum gauge_status (*row_visitor)(void *user, const struct log_row *row,
  * Calls `visit`, in order, for every row that has a timestamp, even if the row has no voltage or
  * current.
  */
-enum gauge_status log_read(const struct gauge_options *options, const char *path,
-			   struct log_file_info *source, row_visitor visit, void *user,
-			   struct gauge_error *error);
+enum gauge_status log_read_each_row(const struct gauge_options *options, const char *path,
+				    struct log_file_info *source, row_visitor visit, void *user,
+				    struct gauge_error *error);
 
 /*
  * Fails with GAUGE_BAD_INPUT if `output` is the same file as `log`. This prevents overwriting a log
  * that may have taken days to record.
  */
-enum gauge_status log_check_output_is_other_file(const char *log, const char *output,
-						 struct gauge_error *error);
+enum gauge_status log_fail_if_output_is_the_log(const char *log, const char *output,
+						struct gauge_error *error);
 
 #endif

@@ -48,8 +48,9 @@ static enum gauge_status read_row_without_flash_if_locked(struct log_recording *
  * Warns when the gauge stops or resumes answering, and counts the missed rows. These warnings go
  * only to the event callback, because storing them would let the report grow without limit.
  */
-static void report_contact_change(struct log_recording *recording, enum gauge_status status,
-				  const struct gauge_error *error)
+static void track_contact_and_count_missed_row(struct log_recording *recording,
+					       enum gauge_status status,
+					       const struct gauge_error *error)
 {
 	const struct pack_sampler *sampler = &recording->sampler;
 
@@ -70,11 +71,12 @@ static void show_progress(const struct log_recording *recording, const struct lo
 	char text[64];
 
 	if (recording->has_contact)
-		decimal_printf(text, sizeof(text), "row %zu: %.0f mV, %.0f mA, %.1f C", rows,
-			       row->value[COLUMN_VOLTAGE], row->value[COLUMN_CURRENT],
-			       row->value[COLUMN_TEMPERATURE]);
+		decimal_snprintf_in_c_locale(text, sizeof(text),
+					     "row %zu: %.0f mV, %.0f mA, %.1f C", rows,
+					     row->value[COLUMN_VOLTAGE], row->value[COLUMN_CURRENT],
+					     row->value[COLUMN_TEMPERATURE]);
 	else
-		decimal_printf(text, sizeof(text), "row %zu: no contact", rows);
+		decimal_snprintf_in_c_locale(text, sizeof(text), "row %zu: no contact", rows);
 	sampler_report_progress(&recording->sampler, text, (uint32_t)rows, count);
 }
 
@@ -95,7 +97,7 @@ static enum gauge_status sample_rows_into_log(struct log_recording *recording, c
 	for (uint64_t due = sampler->read_at;;) {
 		if (recording->has_contact)
 			TRY(log_writer_check_same_pack(writer, &row, error));
-		TRY(log_writer_add(writer, &row, sampler->read_at, error));
+		TRY(log_writer_stamp_and_append_row(writer, &row, sampler->read_at, error));
 		show_progress(recording, &row, count);
 		/*
 		 * Samples are scheduled at whole multiples of the interval. If a slow read ran past
@@ -103,7 +105,7 @@ static enum gauge_status sample_rows_into_log(struct log_recording *recording, c
 		 */
 		do
 			due += interval;
-		while (due < sampler_now(sampler));
+		while (due < sampler_now_us(sampler));
 		if (writer->rows == count || !sampler_wait_until(sampler, due))
 			break;
 
@@ -116,7 +118,7 @@ static enum gauge_status sample_rows_into_log(struct log_recording *recording, c
 		}
 		if (status != GAUGE_OK && options_stop_requested(sampler->options))
 			break;
-		report_contact_change(recording, status, error);
+		track_contact_and_count_missed_row(recording, status, error);
 	}
 	if (recording->missed_rows)
 		options_warn(sampler->options, sampler->adapter, recording->fields,
@@ -140,7 +142,7 @@ enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const cha
 			    "the interval must be from 500ms to 24h, not '%.40s'", interval);
 	sampler_init(&recording.sampler, pack);
 
-	const uint64_t started_at = sampler_now(&recording.sampler);
+	const uint64_t started_at = sampler_now_us(&recording.sampler);
 	enum gauge_status status =
 		sample_rows_into_log(&recording, path, (uint64_t)(seconds * 1e6), count, error);
 
@@ -152,6 +154,6 @@ enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const cha
 	json_set_number(recording.fields, "rows", (double)recording.writer.rows);
 	json_set_number(recording.fields, "missed_rows", (double)recording.missed_rows);
 	json_set_number(recording.fields, "elapsed_ms",
-			floor((double)(sampler_now(&recording.sampler) - started_at) / 1000));
+			floor((double)(sampler_now_us(&recording.sampler) - started_at) / 1000));
 	return status;
 }

@@ -55,7 +55,7 @@ bool row_has_readings(const struct log_row *row)
 	return !isnan(row->value[COLUMN_VOLTAGE]) && !isnan(row->value[COLUMN_CURRENT]);
 }
 
-void row_decode_bits(struct log_row *row, const struct part *part)
+void row_fill_flag_columns_from_words(struct log_row *row, const struct part *part)
 {
 	static const struct {
 		enum log_column column, word;

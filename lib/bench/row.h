@@ -79,7 +79,7 @@ bool row_has_readings(const struct log_row *row);
  * Sets the row's flag columns, such as FC and VOK, from its Flags() and CONTROL_STATUS values,
  * using this gauge model's bit positions.
  */
-void row_decode_bits(struct log_row *row, const struct part *part);
+void row_fill_flag_columns_from_words(struct log_row *row, const struct part *part);
 enum learning_progress row_learning_progress(const struct log_row *row);
 /*
  * Returns the row's Update Status, or NAN. If the gauge has two battery profiles, uses the profile

@@ -23,12 +23,12 @@
 #define FLASH_INTERVAL MILLISECONDS(15 * 60 * 1000)
 #define STOP_CHECK_INTERVAL MILLISECONDS(200)
 
-struct column_source {
+struct column_and_value_id {
 	enum log_column column;
 	const char *id;
 };
 
-static const struct column_source readings[] = {
+static const struct column_and_value_id readings[] = {
 	{ COLUMN_VOLTAGE, "voltage" },
 	{ COLUMN_CURRENT, "average_current" },
 	{ COLUMN_TEMPERATURE, "temperature" },
@@ -39,15 +39,15 @@ static const struct column_source readings[] = {
 	{ COLUMN_DOD0, "dod0" },
 };
 
-static const struct column_source learned_parameters[] = {
+static const struct column_and_value_id learned_parameters[] = {
 	{ COLUMN_UPDATE_STATUS, "update_status" },
 	{ COLUMN_UPDATE_STATUS_1, "update_status_1" },
 	{ COLUMN_QMAX, "qmax_cell_0" },
 };
 
-static const struct column_source second_profile_qmax = { COLUMN_QMAX, "qmax_cell_1" };
+static const struct column_and_value_id second_profile_qmax = { COLUMN_QMAX, "qmax_cell_1" };
 
-static const struct column_source settings[] = {
+static const struct column_and_value_id settings[] = {
 	{ COLUMN_DESIGN_CAPACITY, "design_capacity" },
 	{ COLUMN_QUIT_CURRENT, "quit_current" },
 	{ COLUMN_TERMINATE_VOLTAGE, "terminate_voltage" },
@@ -62,9 +62,9 @@ void sampler_init(struct pack_sampler *sampler, struct gauge_pack *pack)
 	row_clear(&sampler->last);
 }
 
-static enum gauge_status read_parameters(struct session *session,
-					 const struct column_source *sources, size_t count,
-					 struct log_row *row)
+static enum gauge_status read_parameters_into_row(struct session *session,
+						  const struct column_and_value_id *sources,
+						  size_t count, struct log_row *row)
 {
 	for (size_t i = 0; i < count; i++) {
 		const struct part_parameter *parameter =
@@ -72,9 +72,9 @@ static enum gauge_status read_parameters(struct session *session,
 		double *value = &row->value[sources[i].column];
 		uint8_t bytes[VALUE_MAX_SIZE];
 
-		if (!parameter || !value_is_number(parameter->type))
+		if (!parameter || !value_type_is_number(parameter->type))
 			continue;
-		TRY(block_get_value(session, parameter, bytes));
+		TRY(block_get_parameter_bytes(session, parameter, bytes));
 		*value = value_decode_number(parameter->type, bytes);
 		/*
 		 * Some gauge models store a current as the time, in tenths of an hour, in which it
@@ -110,23 +110,23 @@ static enum gauge_status read_data_flash_if_needed(const struct pack_sampler *sa
 
 	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_wanted))
 		return GAUGE_OK;
-	TRY(read_parameters(session, learned_parameters, COUNT(learned_parameters), row));
+	TRY(read_parameters_into_row(session, learned_parameters, COUNT(learned_parameters), row));
 	if (row_most_learned_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
 	    value[COLUMN_UPDATE_STATUS_1] != value[COLUMN_UPDATE_STATUS])
-		TRY(read_parameters(session, &second_profile_qmax, 1, row));
+		TRY(read_parameters_into_row(session, &second_profile_qmax, 1, row));
 	if (!is_due)
 		return GAUGE_OK;
 	/*
 	 * Read the settings. Design Capacity comes first, because converting Quit Current may need
 	 * it.
 	 */
-	return read_parameters(session, settings, COUNT(settings), row);
+	return read_parameters_into_row(session, settings, COUNT(settings), row);
 }
 
 static enum gauge_status identify_gauge_and_read_row(struct pack_sampler *sampler,
 						     struct session *session, struct log_row *row)
 {
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	sampler->part = session->part;
 	text_copy(ROW_TEXT(row, COLUMN_PART), ROW_TEXT_SIZE, session->part->name);
 	text_copy(ROW_TEXT(row, COLUMN_SERIAL), ROW_TEXT_SIZE, session->serial);
@@ -137,12 +137,12 @@ static enum gauge_status identify_gauge_and_read_row(struct pack_sampler *sample
 
 		if (!is_needed && !part_command(session->part, readings[i].id))
 			continue;
-		TRY(reading_read_by_id(session, readings[i].id, &value));
+		TRY(reading_read_number_by_id(session, readings[i].id, &value));
 		row->value[readings[i].column] = value;
 	}
 	row->value[COLUMN_TEMPERATURE] =
 		reading_decikelvin_to_celsius(row->value[COLUMN_TEMPERATURE]);
-	row_decode_bits(row, session->part);
+	row_fill_flag_columns_from_words(row, session->part);
 	return read_data_flash_if_needed(sampler, session, row);
 }
 
@@ -152,7 +152,7 @@ enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row 
 	struct session session;
 
 	row_clear(row);
-	sampler->read_at = sampler_now(sampler);
+	sampler->read_at = sampler_now_us(sampler);
 	session_init(&session, sampler->pack, NULL, error);
 	if (sampler->ignores_stop)
 		session_defer_stop(&session);
@@ -185,7 +185,7 @@ enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row 
 	return GAUGE_OK;
 }
 
-uint64_t sampler_now(const struct pack_sampler *sampler)
+uint64_t sampler_now_us(const struct pack_sampler *sampler)
 {
 	return link_now(&sampler->pack->link);
 }
@@ -198,7 +198,7 @@ void sampler_sleep(const struct pack_sampler *sampler, uint64_t microseconds)
 bool sampler_wait_until(const struct pack_sampler *sampler, uint64_t time)
 {
 	while (!options_stop_requested(sampler->options)) {
-		const uint64_t now = sampler_now(sampler);
+		const uint64_t now = sampler_now_us(sampler);
 
 		if (now >= time)
 			return true;

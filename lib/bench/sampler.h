@@ -18,8 +18,8 @@ struct pack_sampler {
 	/* the gauge model that was last identified; NULL before the first identification */
 	const struct part *part;
 	struct log_row last; /* the last row that had readings */
-	uint64_t read_at;    /* time of the last attempt to read a row, from sampler_now() */
-	/* sampler_now() time at which a sealed pack is next unsealed to read its data flash */
+	uint64_t read_at;    /* time of the last attempt to read a row, from sampler_now_us() */
+	/* sampler_now_us() time at which a sealed pack is next unsealed to read its data flash */
 	uint64_t flash_due_at;
 	size_t learned_readings; /* consecutive readings that say the gauge has learned */
 	/* true to skip data flash, because no unseal key works or the data is not needed */
@@ -41,9 +41,9 @@ void sampler_init(struct pack_sampler *sampler, struct gauge_pack *pack);
 enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row *row,
 				   struct gauge_error *error);
 
-uint64_t sampler_now(const struct pack_sampler *sampler);
+uint64_t sampler_now_us(const struct pack_sampler *sampler);
 /*
- * Waits until sampler_now() reaches `time`. Returns false early if the user asks the program to
+ * Waits until sampler_now_us() reaches `time`. Returns false early if the user asks the program to
  * stop.
  */
 bool sampler_wait_until(const struct pack_sampler *sampler, uint64_t time);

@@ -36,8 +36,8 @@ static void format_heading_line(char heading[HEADING_SIZE])
 }
 
 /* Checks that gaugectl wrote this log, and cuts off a last row that is incomplete. */
-static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size,
-					   struct gauge_error *error)
+static enum gauge_status check_heading_and_drop_partial_line(struct log_writer *writer, off_t size,
+							     struct gauge_error *error)
 {
 	char heading[HEADING_SIZE], found[HEADING_SIZE], last = '\0';
 
@@ -98,8 +98,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 	if (info.st_size == 0)
 		return GAUGE_OK;
 	writer->needs_heading = false;
-	TRY(prepare_to_append(writer, info.st_size, error));
-	return log_read(options, path, &source, remember_last_row, &earlier, error);
+	TRY(check_heading_and_drop_partial_line(writer, info.st_size, error));
+	return log_read_each_row(options, path, &source, remember_last_row, &earlier, error);
 }
 
 /*
@@ -154,7 +154,7 @@ static void set_first_row_times(struct log_writer *writer, uint64_t read_at)
 	}
 }
 
-static void format_row(const struct log_row *row, struct buffer *line)
+static void format_row_as_csv_line(const struct log_row *row, struct buffer *line)
 {
 	char number[64];
 
@@ -167,17 +167,19 @@ static void format_row(const struct log_row *row, struct buffer *line)
 			buffer_printf(line, "0x%0*x,", format->hex_digits, (uint32_t)row->value[i]);
 		else
 			buffer_printf(line, "%s,",
-				      decimal_printf(number, sizeof(number), "%.*f",
-						     format->decimals, row->value[i]));
+				      decimal_snprintf_in_c_locale(number, sizeof(number), "%.*f",
+								   format->decimals,
+								   row->value[i]));
 	}
 	for (size_t i = NUMBER_COLUMNS; i < COLUMN_COUNT; i++) {
-		csv_add_text(line, ROW_TEXT(row, i));
+		csv_append_escaped_cell(line, ROW_TEXT(row, i));
 		buffer_add(line, i + 1 < COLUMN_COUNT ? "," : "\n", 1);
 	}
 }
 
-static enum gauge_status write_all(const struct log_writer *writer, const struct buffer *line,
-				   struct gauge_error *error)
+static enum gauge_status write_whole_buffer_to_log(const struct log_writer *writer,
+						   const struct buffer *line,
+						   struct gauge_error *error)
 {
 	if (line->failed)
 		return FAIL_NO_MEMORY(error);
@@ -192,8 +194,8 @@ static enum gauge_status write_all(const struct log_writer *writer, const struct
 	return GAUGE_OK;
 }
 
-enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
-				 struct gauge_error *error)
+enum gauge_status log_writer_stamp_and_append_row(struct log_writer *writer, struct log_row *row,
+						  uint64_t read_at, struct gauge_error *error)
 {
 	struct buffer line = { 0 };
 	char heading[HEADING_SIZE];
@@ -218,18 +220,18 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 		format_heading_line(heading);
 		buffer_add(&line, heading, strlen(heading));
 	}
-	format_row(row, &line);
+	format_row_as_csv_line(row, &line);
 
-	const enum gauge_status status = write_all(writer, &line, error);
+	const enum gauge_status status = write_whole_buffer_to_log(writer, &line, error);
 
 	buffer_free(&line);
 	TRY(status);
 	writer->needs_heading = false;
 	writer->last = *row;
 	writer->rows++;
-	if (clock_now(NULL) - writer->synced_at < SYNC_INTERVAL)
+	if (clock_monotonic_us(NULL) - writer->synced_at < SYNC_INTERVAL)
 		return GAUGE_OK;
-	writer->synced_at = clock_now(NULL);
+	writer->synced_at = clock_monotonic_us(NULL);
 	/* EINVAL is not an error here: a pipe or a terminal cannot be synced. */
 	if (fdatasync(writer->fd) != 0 && errno != EINVAL)
 		return fail_cannot_write(writer->path, GAUGE_STATION, error);

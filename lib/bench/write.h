@@ -15,7 +15,7 @@ struct log_writer {
 	struct log_row last; /* the last row in the file; its time is NAN if there is none */
 	/* The elapsed time and the Unix time of the first row that this process writes. */
 	double first_elapsed_s, first_date_s;
-	uint64_t first_at;  /* sampler_now() time at which this process read its first row */
+	uint64_t first_at;  /* sampler_now_us() time at which this process read its first row */
 	uint64_t synced_at; /* system clock time of the last fdatasync() */
 	size_t rows;        /* number of rows that this process has written */
 };
@@ -35,10 +35,10 @@ enum gauge_status log_writer_check_same_pack(const struct log_writer *writer,
 					     const struct log_row *row, struct gauge_error *error);
 /*
  * Sets the row's date and elapsed time, and appends the row to the log. `read_at` is the
- * sampler_now() time at which the row was read.
+ * sampler_now_us() time at which the row was read.
  */
-enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
-				 struct gauge_error *error);
+enum gauge_status log_writer_stamp_and_append_row(struct log_writer *writer, struct log_row *row,
+						  uint64_t read_at, struct gauge_error *error);
 void log_writer_close(struct log_writer *writer);
 
 #endif

@@ -39,7 +39,7 @@ static enum gauge_status run_hkdf(const uint8_t master[MASTER_SIZE], int mode, c
  * tokens support HKDF itself. Output block n is the HMAC of the previous block, the `info` string
  * and the byte n, concatenated.
  */
-static enum gauge_status hkdf_expand_in_token(struct token *token, const char *info,
+static enum gauge_status hkdf_expand_in_token(struct pkcs11_token *token, const char *info,
 					      size_t info_size, uint8_t bytes[DERIVED_SIZE],
 					      struct gauge_error *error)
 {
@@ -83,7 +83,7 @@ static enum gauge_status derive_key(const struct key_file *file, const char *pur
 		status = run_hkdf(file->master, EVP_KDF_HKDF_MODE_EXTRACT_AND_EXPAND, info, bytes,
 				  sizeof(bytes), error);
 	while (status == GAUGE_OK && size == ACCESS_KEY_SIZE &&
-	       (!access_key_is_usable(bytes + at) || access_key_is_factory(bytes + at))) {
+	       (!access_key_is_usable(bytes + at) || access_key_is_factory_default(bytes + at))) {
 		at += ACCESS_KEY_SIZE;
 		if (at == DERIVED_SIZE)
 			status = FAIL(error, GAUGE_STATION, "crypto",
@@ -101,7 +101,7 @@ enum gauge_status key_file_compute_keys(const struct key_file *file, const char 
 	*keys = file->fixed;
 	if (!file->has_master || !*serial)
 		return GAUGE_OK;
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 	if (!file->has_unseal)
 		TRY(derive_key(file, "unseal", serial, keys->unseal, ACCESS_KEY_SIZE, error));
 	if (!file->has_full_access)
@@ -112,9 +112,9 @@ enum gauge_status key_file_compute_keys(const struct key_file *file, const char 
 	return GAUGE_OK;
 }
 
-enum gauge_status key_file_compute_master_check(const struct key_file *file,
-						uint8_t check[MASTER_CHECK_SIZE],
-						struct gauge_error *error)
+enum gauge_status key_file_compute_master_check_value(const struct key_file *file,
+						      uint8_t check[MASTER_CHECK_SIZE],
+						      struct gauge_error *error)
 {
 	return derive_key(file, "check", "", check, MASTER_CHECK_SIZE, error);
 }

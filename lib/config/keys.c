@@ -24,7 +24,7 @@ bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE])
 	return true;
 }
 
-bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE])
+bool access_key_is_factory_default(const uint8_t key[ACCESS_KEY_SIZE])
 {
 	return secrets_equal(key, default_traits.factory_keys.unseal, ACCESS_KEY_SIZE) ||
 	       secrets_equal(key, default_traits.factory_keys.full_access, ACCESS_KEY_SIZE);
@@ -90,7 +90,7 @@ static enum gauge_status parse_key_file_members(const struct json_file *json, st
 					     "master", "token",   "token_check", NULL };
 	const char *id = "";
 
-	TRY(json_check_format(json, "gauge-keys", 1, error));
+	TRY(json_check_format_name_and_version(json, "gauge-keys", 1, error));
 	TRY(json_check_member_names(json, json->root, names, error));
 	TRY(json_get_text(json, json->root, "id", JSON_OPTIONAL, &id, error));
 	TRY(json_get_bool(json, json->root, "demo", &file->demo, error));
@@ -133,8 +133,8 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
  * made for. With a different secret, packs would get keys that the backup of the right secret
  * cannot reproduce.
  */
-static enum gauge_status open_token_and_check_master(const struct key_file *file,
-						     struct gauge_error *error)
+static enum gauge_status open_token_and_verify_master_key(const struct key_file *file,
+							  struct gauge_error *error)
 {
 	uint8_t check[MASTER_CHECK_SIZE];
 	bool found;
@@ -145,7 +145,7 @@ static enum gauge_status open_token_and_check_master(const struct key_file *file
 			error, GAUGE_STATION, "token",
 			"the token holds no secret key of that name; connect the right token, or "
 			"put the master into this one with 'gaugectl keys to-token'");
-	TRY(key_file_compute_master_check(file, check, error));
+	TRY(key_file_compute_master_check_value(file, check, error));
 	if (!secrets_equal(check, file->token_check, sizeof(check)))
 		return FAIL(error, GAUGE_STATION, "token",
 			    "the token holds another master than this key file was made for; "
@@ -163,7 +163,7 @@ enum gauge_status key_file_load(const char *path, struct key_file *file, struct 
 	buffer_free(&content);
 	if (status != GAUGE_OK || !file->token)
 		return status;
-	status = open_token_and_check_master(file, error);
+	status = open_token_and_verify_master_key(file, error);
 	if (status != GAUGE_OK) {
 		error_prepend(error, "%s: ", path);
 		key_file_close(file);

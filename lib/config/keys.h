@@ -18,7 +18,7 @@ struct key_file {
 	bool has_unseal, has_full_access, has_auth, has_master;
 	bool demo; /* the file marks its keys as demonstration keys, which are publicly known */
 	uint8_t master[MASTER_SIZE];
-	struct token *token; /* the PKCS#11 token that holds the master secret, or NULL */
+	struct pkcs11_token *token; /* the PKCS#11 token that holds the master secret, or NULL */
 	uint8_t token_check[MASTER_CHECK_SIZE];
 	char id[65];
 };
@@ -46,9 +46,9 @@ bool key_file_has_derived_keys(const struct key_file *file);
 enum gauge_status key_file_compute_keys(const struct key_file *file, const char *serial,
 					struct pack_keys *keys, struct gauge_error *error);
 /* Derives a check value that identifies the master secret without revealing it or any key. */
-enum gauge_status key_file_compute_master_check(const struct key_file *file,
-						uint8_t check[MASTER_CHECK_SIZE],
-						struct gauge_error *error);
+enum gauge_status key_file_compute_master_check_value(const struct key_file *file,
+						      uint8_t check[MASTER_CHECK_SIZE],
+						      struct gauge_error *error);
 /*
  * Runs HKDF's extract step on the file's master secret, and writes the result to `secret`. A
  * PKCS#11 token stores this result instead of the master secret itself.
@@ -65,7 +65,7 @@ bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE]);
  */
 enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
 					   struct gauge_error *error);
-bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE]);
+bool access_key_is_factory_default(const uint8_t key[ACCESS_KEY_SIZE]);
 /* True if the two byte strings are equal. The comparison runs in constant time. */
 bool secrets_equal(const void *a, const void *b, size_t size);
 

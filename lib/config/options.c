@@ -64,7 +64,7 @@ enum gauge_status gauge_options_allow(struct gauge_options *options, const char 
 {
 	uint32_t lifted = 0;
 
-	TRY(look_up_names_as_bits("refusal", names, allowance_names, &lifted, error));
+	TRY(parse_name_list_to_bit_mask("refusal", names, allowance_names, &lifted, error));
 	options->allowed |= lifted;
 	return GAUGE_OK;
 }
@@ -78,7 +78,7 @@ enum gauge_status gauge_options_load_map(struct gauge_options *options, const ch
 enum gauge_status gauge_options_set_part(struct gauge_options *options, const char *name,
 					 struct gauge_error *error)
 {
-	return catalog_find(&options->catalog, name, &options->part, error);
+	return catalog_find_by_name(&options->catalog, name, &options->part, error);
 }
 
 void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware)
@@ -123,7 +123,7 @@ void options_move_key_files_to_front(struct gauge_options *options, const char *
 enum gauge_status gauge_options_set_serial(struct gauge_options *options, const char *serial,
 					   struct gauge_error *error)
 {
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 	text_copy(options->serial, sizeof(options->serial), serial);
 	return GAUGE_OK;
 }
@@ -144,7 +144,8 @@ void gauge_options_set_stop(struct gauge_options *options, bool (*stop)(void *us
 enum gauge_status gauge_parts(const struct gauge_options *options, const char *name,
 			      struct gauge_report *report, struct gauge_error *error)
 {
-	return catalog_report(&options->catalog, name, report_fields(report), error);
+	return catalog_report_one_or_all_parts(&options->catalog, name,
+					       report_get_json_fields(report), error);
 }
 
 void options_send_event(const struct gauge_options *options, const struct gauge_event *event)

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static size_t printable_length(const uint8_t *text, size_t size)
+static size_t printable_prefix_length(const uint8_t *text, size_t size)
 {
 	size_t length = 0;
 
@@ -13,12 +13,12 @@ static size_t printable_length(const uint8_t *text, size_t size)
 	return length;
 }
 
-enum gauge_status serial_check(const char *serial, struct gauge_error *error)
+enum gauge_status serial_check_syntax(const char *serial, struct gauge_error *error)
 {
 	const size_t length = strlen(serial);
 
 	if (!length || length >= SERIAL_SIZE ||
-	    printable_length((const uint8_t *)serial, length) != length)
+	    printable_prefix_length((const uint8_t *)serial, length) != length)
 		return FAIL(error, GAUGE_BAD_INPUT, "serial",
 			    "serial '%.40s' is not 1 to 31 printable ASCII characters", serial);
 	return GAUGE_OK;
@@ -26,7 +26,7 @@ enum gauge_status serial_check(const char *serial, struct gauge_error *error)
 
 void serial_extract_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE])
 {
-	const size_t length = printable_length(block, size);
+	const size_t length = printable_prefix_length(block, size);
 
 	serial[0] = '\0';
 	if (length < size && length < SERIAL_SIZE && block[length] == '\0')

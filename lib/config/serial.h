@@ -12,7 +12,7 @@
 #define SERIAL_SIZE 32
 
 /* Fails unless the serial is 1 to 31 printable ASCII characters. */
-enum gauge_status serial_check(const char *serial, struct gauge_error *error);
+enum gauge_status serial_check_syntax(const char *serial, struct gauge_error *error);
 /*
  * Copies the serial number from the start of Manufacturer Info Block A into `serial`. Sets `serial`
  * to "" if the block does not start with one.

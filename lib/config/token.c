@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Talks to a PKCS#11 token. It uses p11-kit, so that several struct token objects can share one
- * loaded PKCS#11 module.
+ * Talks to a PKCS#11 token. It uses p11-kit, so that several struct pkcs11_token objects can share
+ * one loaded PKCS#11 module.
  */
 #include "config/token.h"
 
@@ -15,7 +15,7 @@
 /* The maximum number of PKCS#11 attributes of a new key, including its label and id. */
 #define MAX_ATTRIBUTES 20
 
-struct token {
+struct pkcs11_token {
 	P11KitUri *uri;
 	CK_FUNCTION_LIST *module;
 	bool initialised;
@@ -35,7 +35,7 @@ static enum gauge_status check_pkcs11_result(CK_RV result, const char *task,
 		    task, p11_kit_strerror(result), result);
 }
 
-enum gauge_status token_new(const char *uri, struct token **token, struct gauge_error *error)
+enum gauge_status token_new(const char *uri, struct pkcs11_token **token, struct gauge_error *error)
 {
 	P11KitUri *parsed;
 
@@ -56,7 +56,7 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
  * log out this process's other sessions with the token. Closing the last session logs out
  * automatically.
  */
-void token_free(struct token *token)
+void token_free(struct pkcs11_token *token)
 {
 	if (!token)
 		return;
@@ -71,7 +71,8 @@ void token_free(struct token *token)
 	free(token);
 }
 
-static enum gauge_status load_module(struct token *token, struct gauge_error *error)
+static enum gauge_status load_and_initialise_pkcs11_module(struct pkcs11_token *token,
+							   struct gauge_error *error)
 {
 	const char *path = p11_kit_uri_get_module_path(token->uri);
 
@@ -89,7 +90,8 @@ static enum gauge_status load_module(struct token *token, struct gauge_error *er
 	return GAUGE_OK;
 }
 
-static bool slot_matches(const struct token *token, CK_SLOT_ID slot, CK_TOKEN_INFO *info)
+static bool token_slot_matches_uri(const struct pkcs11_token *token, CK_SLOT_ID slot,
+				   CK_TOKEN_INFO *info)
 {
 	const CK_SLOT_ID wanted = p11_kit_uri_get_slot_id(token->uri);
 	CK_SLOT_INFO slot_info;
@@ -105,8 +107,9 @@ static bool slot_matches(const struct token *token, CK_SLOT_ID slot, CK_TOKEN_IN
 	       p11_kit_uri_match_token_info(token->uri, info);
 }
 
-static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, CK_FLAGS *flags,
-				   struct gauge_error *error)
+static enum gauge_status find_token_slot_matching_uri(const struct pkcs11_token *token,
+						      CK_SLOT_ID *slot, CK_FLAGS *flags,
+						      struct gauge_error *error)
 {
 	CK_ULONG count = 0;
 	size_t matches = 0;
@@ -124,7 +127,7 @@ static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, 
 	for (CK_ULONG i = 0; result == CKR_OK && i < count; i++) {
 		CK_TOKEN_INFO info;
 
-		if (slot_matches(token, slots[i], &info)) {
+		if (token_slot_matches_uri(token, slots[i], &info)) {
 			*slot = slots[i];
 			*flags = info.flags;
 			matches++;
@@ -144,7 +147,7 @@ static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, 
 	return GAUGE_OK;
 }
 
-static enum gauge_status log_in_to_token(const struct token *token, CK_FLAGS flags,
+static enum gauge_status log_in_to_token(const struct pkcs11_token *token, CK_FLAGS flags,
 					 struct gauge_error *error)
 {
 	struct buffer pin = { 0 };
@@ -183,7 +186,7 @@ static enum gauge_status log_in_to_token(const struct token *token, CK_FLAGS fla
 }
 
 /* Appends the key's label and id from the URI to `attributes`. Returns the new count. */
-static CK_ULONG append_label_and_id(const struct token *token, CK_ATTRIBUTE *attributes,
+static CK_ULONG append_label_and_id(const struct pkcs11_token *token, CK_ATTRIBUTE *attributes,
 				    CK_ULONG count)
 {
 	const CK_ATTRIBUTE *label = p11_kit_uri_get_attribute(token->uri, CKA_LABEL);
@@ -196,7 +199,7 @@ static CK_ULONG append_label_and_id(const struct token *token, CK_ATTRIBUTE *att
 	return count;
 }
 
-static enum gauge_status find_secret_key_in_token(struct token *token, bool *found,
+static enum gauge_status find_secret_key_in_token(struct pkcs11_token *token, bool *found,
 						  struct gauge_error *error)
 {
 	CK_OBJECT_CLASS class = CKO_SECRET_KEY;
@@ -219,7 +222,7 @@ static enum gauge_status find_secret_key_in_token(struct token *token, bool *fou
 	return GAUGE_OK;
 }
 
-enum gauge_status token_open(struct token *token, enum token_access access, bool *key_found,
+enum gauge_status token_open(struct pkcs11_token *token, enum token_access access, bool *key_found,
 			     struct gauge_error *error)
 {
 	const CK_FLAGS mode =
@@ -228,8 +231,8 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 	CK_SLOT_ID slot = 0;
 	CK_FLAGS flags = 0;
 
-	TRY(load_module(token, error));
-	TRY(find_slot(token, &slot, &flags, error));
+	TRY(load_and_initialise_pkcs11_module(token, error));
+	TRY(find_token_slot_matching_uri(token, &slot, &flags, error));
 	TRY(check_pkcs11_result(token->module->C_OpenSession(slot, mode, NULL, NULL, &session),
 				"open a session", error));
 	token->session = session;
@@ -237,7 +240,7 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 	return find_secret_key_in_token(token, key_found, error);
 }
 
-enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t size,
+enum gauge_status token_hmac(struct pkcs11_token *token, const uint8_t *message, size_t size,
 			     uint8_t hmac[TOKEN_HMAC_SIZE], struct gauge_error *error)
 {
 	CK_MECHANISM mechanism = { CKM_SHA256_HMAC, NULL, 0 };
@@ -258,7 +261,7 @@ enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t
 	return check_pkcs11_result(result, "derive a key with HMAC-SHA256", error);
 }
 
-enum gauge_status token_create_key(struct token *token, const uint8_t *secret, size_t size,
+enum gauge_status token_create_key(struct pkcs11_token *token, const uint8_t *secret, size_t size,
 				   struct gauge_error *error)
 {
 	static const CK_ATTRIBUTE_TYPE granted[] = { CKA_TOKEN, CKA_PRIVATE, CKA_SENSITIVE,
@@ -288,7 +291,8 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 		"store the master", error);
 }
 
-enum gauge_status token_check_key_is_unreadable(struct token *token, struct gauge_error *error)
+enum gauge_status token_check_key_is_unreadable(struct pkcs11_token *token,
+						struct gauge_error *error)
 {
 	CK_BBOOL sensitive = CK_FALSE, extractable = CK_TRUE;
 	uint8_t secret[TOKEN_HMAC_SIZE];
@@ -311,7 +315,7 @@ enum gauge_status token_check_key_is_unreadable(struct token *token, struct gaug
 	return GAUGE_OK;
 }
 
-bool token_destroy_key(struct token *token)
+bool token_destroy_key(struct pkcs11_token *token)
 {
 	return token->module->C_DestroyObject(token->session, token->key) == CKR_OK;
 }

@@ -132,8 +132,8 @@ enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gaug
 }
 
 /*
- * Reads the PIN from the first line of a file. The file goes through text_decode(), so that a
- * byte-order mark added by an editor does not become part of the PIN.
+ * Reads the PIN from the first line of a file. The file goes through text_decode_to_utf8(), so that
+ * a byte-order mark added by an editor does not become part of the PIN.
  */
 static enum gauge_status read_pin_file(const char *path, struct buffer *pin,
 				       struct gauge_error *error)
@@ -143,7 +143,7 @@ static enum gauge_status read_pin_file(const char *path, struct buffer *pin,
 	enum gauge_status status = file_read(path, &content, &cause);
 
 	if (status == GAUGE_OK && content.size)
-		status = text_decode(path, content.text, content.size, &text, &cause);
+		status = text_decode_to_utf8(path, content.text, content.size, &text, &cause);
 	if (status == GAUGE_OK && text.size)
 		buffer_add(pin, text.text, strcspn(text.text, "\n"));
 	buffer_free(&content);

@@ -41,8 +41,8 @@ static enum gauge_status send_key_and_await_unlock(struct session *session,
 	link_sleep_until(session->link, session->pack->accepts_keys_at);
 	session->access_knowledge = ACCESS_MAY_HAVE_RISEN;
 	/* Send the low 16 bits of the key first, then the high 16 bits. */
-	TRY(control_send(session, (uint16_t)(key[2] << 8 | key[3])));
-	TRY(control_send(session, (uint16_t)(key[0] << 8 | key[1])));
+	TRY(control_send_word(session, (uint16_t)(key[2] << 8 | key[3])));
+	TRY(control_send_word(session, (uint16_t)(key[0] << 8 | key[1])));
 
 	const uint64_t sent_at = link_now(session->link);
 
@@ -88,8 +88,8 @@ enum gauge_status access_seal(struct session *session)
 
 		SESSION_DETAIL(session, "sealing the pack");
 		TRY(block_deselect_keys(session));
-		session_expect_reset(session);
-		TRY(control_send(session, CONTROL_SEALED));
+		session_forget_volatile_gauge_state(session);
+		TRY(control_send_word(session, CONTROL_SEALED));
 		for (;;) {
 			session->access_knowledge = ACCESS_UNKNOWN;
 			TRY(control_read_status(session));
@@ -241,8 +241,8 @@ static enum gauge_status unlock_to_level(struct session *session, struct candida
 	return status;
 }
 
-enum gauge_status access_check_keys_known(struct session *session, const uint8_t *stored,
-					  bool *known)
+enum gauge_status access_query_keys_are_known(struct session *session, const uint8_t *stored,
+					      bool *known)
 {
 	struct candidate_key_list list;
 	const enum gauge_status status = list_keys_to_try(session, &list);
@@ -264,7 +264,7 @@ static enum gauge_status get_or_read_key_block(struct session *session, const st
 	return GAUGE_OK;
 }
 
-enum gauge_status access_check_can_unlock_again(struct session *session, const struct block *change,
+enum gauge_status access_query_can_unlock_again(struct session *session, const struct block *change,
 						bool *can)
 {
 	static const struct block no_change;
@@ -272,12 +272,12 @@ enum gauge_status access_check_can_unlock_again(struct session *session, const s
 	uint8_t keys[BLOCK_SIZE];
 
 	*can = true;
-	if (session->access != access_highest_level(session))
+	if (session->access != access_highest_supported_level(session))
 		return GAUGE_OK;
 	TRY(get_or_read_key_block(session, &stored));
 	block_overlay(stored, change ? change : &no_change, keys);
 
-	const enum gauge_status status = access_check_keys_known(session, keys, can);
+	const enum gauge_status status = access_query_keys_are_known(session, keys, can);
 
 	OPENSSL_cleanse(keys, sizeof(keys));
 	return status;
@@ -318,7 +318,7 @@ void access_load_journal_in_rom_mode(struct session *session, struct slot_journa
 	session->seal = journal->sealed ? SEAL_AT_END : SEAL_LEAVE;
 }
 
-void access_seal_at_end(struct session *session)
+void access_request_seal_at_end(struct session *session)
 {
 	session->seal = SEAL_AT_END;
 }
@@ -356,12 +356,12 @@ static enum gauge_status choose_seal_policy(struct session *session)
 		return GAUGE_OK;
 	}
 	session->seal = SEAL_NOT_NEEDED;
-	if (session_has_flag(session, GAUGE_DRY_RUN) ||
+	if (session_has_option_flag(session, GAUGE_DRY_RUN) ||
 	    !journal_read(session->pack->bus.name, &journal) || !journal.sealed ||
 	    journal.device_type != session->device_type ||
 	    (!journal.any_serial && strcmp(journal.serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(access_check_can_unlock_again(session, NULL, &can_reopen));
+	TRY(access_query_can_unlock_again(session, NULL, &can_reopen));
 	if (can_reopen)
 		session->seal = SEAL_AT_END;
 	SESSION_WARN(session, "a run in this slot was cut short with its pack unsealed; %s",
@@ -379,8 +379,8 @@ enum gauge_status access_unlock(struct session *session, enum gauge_access level
 		TRY(control_read_status(session));
 	if (session->seal == SEAL_UNDECIDED)
 		TRY(choose_seal_policy(session));
-	if (level > access_highest_level(session))
-		level = access_highest_level(session);
+	if (level > access_highest_supported_level(session))
+		level = access_highest_supported_level(session);
 	if (session->access >= level)
 		return GAUGE_OK;
 	SESSION_DETAIL(session, "opening the pack to %s",
@@ -393,7 +393,7 @@ enum gauge_status access_unlock_with_keys(struct session *session, const struct 
 					  bool *keys_worked)
 {
 	*keys_worked = true;
-	while (session->access < access_highest_level(session)) {
+	while (session->access < access_highest_supported_level(session)) {
 		const enum gauge_access from = session->access;
 
 		access_remember_pack_keys(session, keys);
@@ -405,7 +405,7 @@ enum gauge_status access_unlock_with_keys(struct session *session, const struct 
 	return GAUGE_OK;
 }
 
-enum gauge_status access_read_keys(struct session *session)
+enum gauge_status access_read_and_remember_pack_keys(struct session *session)
 {
 	const struct block *stored;
 	struct pack_keys keys;

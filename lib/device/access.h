@@ -30,7 +30,7 @@ void access_remember_pack_keys(struct session *session, const struct pack_keys *
  * Unlocks the pack to full access, reads its key block, and stores those keys in the session for
  * later unlocking.
  */
-enum gauge_status access_read_keys(struct session *session);
+enum gauge_status access_read_and_remember_pack_keys(struct session *session);
 /*
  * Tests that a sealed pack rejects a wrong key. Sends the key, and waits as long as the pack took
  * to unseal with the right key. Afterwards session->access shows whether the pack was unsealed.
@@ -48,7 +48,7 @@ enum gauge_status access_seal(struct session *session);
 void access_start_unseal_delay(struct session *session);
 
 /* Makes the session seal the pack when the session ends. */
-void access_seal_at_end(struct session *session);
+void access_request_seal_at_end(struct session *session);
 /*
  * Cancels sealing at the end of the session. The journal file, which tells a later run to reseal
  * the pack, is then also cleared when the session ends.
@@ -80,14 +80,14 @@ const char *access_serial_for_key_derivation(const struct session *session);
  * Sets *known to true if the session could unlock a pack that has the access keys in `stored`.
  * `stored` has the layout of the data flash block that holds the keys.
  */
-enum gauge_status access_check_keys_known(struct session *session, const uint8_t *stored,
-					  bool *known);
+enum gauge_status access_query_keys_are_known(struct session *session, const uint8_t *stored,
+					      bool *known);
 /*
  * Sets *can to true if the session has the keys to unlock the pack again after sealing it. If
  * `change` is not NULL, it is a planned write to the keys in data flash, and the check uses the new
  * keys. If the access level is too low to read the pack's keys, *can is assumed to be true.
  */
-enum gauge_status access_check_can_unlock_again(struct session *session, const struct block *change,
+enum gauge_status access_query_can_unlock_again(struct session *session, const struct block *change,
 						bool *can);
 
 #endif

@@ -15,7 +15,7 @@
 #define HASH_WAIT MILLISECONDS(50)
 #define ASK_TRIES 5
 
-static void copy_reversed(const uint8_t *from, uint8_t *to)
+static void copy_challenge_bytes_reversed(const uint8_t *from, uint8_t *to)
 {
 	for (size_t i = 0; i < CHALLENGE_SIZE; i++)
 		to[i] = from[CHALLENGE_SIZE - 1 - i];
@@ -33,18 +33,19 @@ enum gauge_status auth_compute_response(const uint8_t key[AUTH_KEY_SIZE],
 	size_t hashed = 0;
 
 	memcpy(input, key, AUTH_KEY_SIZE);
-	copy_reversed(challenge, input + AUTH_KEY_SIZE);
+	copy_challenge_bytes_reversed(challenge, input + AUTH_KEY_SIZE);
 	for (size_t pass = 0; pass < 2; pass++) {
 		hashed += EVP_Digest(input, sizeof(input), digest, NULL, EVP_sha1(), NULL) == 1;
 		memcpy(input + AUTH_KEY_SIZE, digest, CHALLENGE_SIZE);
 	}
-	copy_reversed(digest, response);
+	copy_challenge_bytes_reversed(digest, response);
 	explicit_bzero(input, sizeof(input));
 	return hashed == 2 ? GAUGE_OK
 			   : FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no SHA-1");
 }
 
-bool auth_answer_matches_key(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE])
+bool auth_answer_matches_key(const struct auth_challenge_and_response *answer,
+			     const uint8_t key[AUTH_KEY_SIZE])
 {
 	uint8_t expected[CHALLENGE_SIZE];
 	struct gauge_error error;
@@ -55,7 +56,7 @@ bool auth_answer_matches_key(const struct auth_answer *answer, const uint8_t key
 
 enum gauge_status auth_check_support(struct session *session)
 {
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 	if (!session->traits->authenticates)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 			    "the %s has no authentication", session->part->name);
@@ -65,7 +66,7 @@ enum gauge_status auth_check_support(struct session *session)
 static enum gauge_status exchange_challenge(struct session *session, const uint8_t *challenge,
 					    uint8_t *response, uint64_t wait)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 
 	TRY(identity_confirm_same_pack(session));
 	link->selection.is_known = false;
@@ -77,7 +78,7 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
 	TRY(link_write(link, REG_DATA, challenge, CHALLENGE_SIZE, session->error));
 	TRY(link_write_byte(link, REG_AUTH_CHECKSUM, block_checksum(challenge, CHALLENGE_SIZE),
 			    session->error));
-	link_wait_for_gauge(link, wait);
+	link_sleep_and_mark_gauge_busy(link, wait);
 	return link_read(link, REG_DATA, response, CHALLENGE_SIZE, session->error);
 }
 
@@ -85,7 +86,7 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
  * True if the response is just the challenge read back, which means that the gauge did not hash it.
  * Only a majority of the bytes need match, because some may have been lost on the bus.
  */
-static bool response_echoes_challenge(const struct auth_answer *answer)
+static bool response_echoes_challenge(const struct auth_challenge_and_response *answer)
 {
 	size_t same = 0;
 
@@ -94,7 +95,8 @@ static bool response_echoes_challenge(const struct auth_answer *answer)
 	return same > CHALLENGE_SIZE / 2;
 }
 
-enum gauge_status auth_send_challenge(struct session *session, struct auth_answer *answer,
+enum gauge_status auth_send_challenge(struct session *session,
+				      struct auth_challenge_and_response *answer,
 				      const uint8_t *expected)
 {
 	uint8_t before[CHALLENGE_SIZE];
@@ -124,7 +126,7 @@ enum gauge_status auth_send_challenge(struct session *session, struct auth_answe
 
 enum gauge_status auth_send_random_challenge(struct session *session,
 					     const uint8_t key[AUTH_KEY_SIZE],
-					     struct auth_answer *answer)
+					     struct auth_challenge_and_response *answer)
 {
 	uint8_t expected[CHALLENGE_SIZE];
 

@@ -13,7 +13,7 @@ enum gauge_status auth_compute_response(const uint8_t key[AUTH_KEY_SIZE],
 					uint8_t response[CHALLENGE_SIZE],
 					struct gauge_error *error);
 
-struct auth_answer {
+struct auth_challenge_and_response {
 	uint8_t challenge[CHALLENGE_SIZE], response[CHALLENGE_SIZE];
 };
 
@@ -24,17 +24,19 @@ enum gauge_status auth_check_support(struct session *session);
  * equals `expected` (which may be NULL) is accepted at once. Otherwise the challenge is repeated
  * until two consecutive responses agree, so that a bus fault cannot make a good pack fail.
  */
-enum gauge_status auth_send_challenge(struct session *session, struct auth_answer *answer,
+enum gauge_status auth_send_challenge(struct session *session,
+				      struct auth_challenge_and_response *answer,
 				      const uint8_t *expected);
 /* Calls auth_send_challenge() with a new random challenge, expecting the response that this key
  * gives. */
 enum gauge_status auth_send_random_challenge(struct session *session,
 					     const uint8_t key[AUTH_KEY_SIZE],
-					     struct auth_answer *answer);
+					     struct auth_challenge_and_response *answer);
 /*
  * True if the answer's response is the one that this key gives to the answer's challenge. Returns
  * false if the hash cannot be computed.
  */
-bool auth_answer_matches_key(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE]);
+bool auth_answer_matches_key(const struct auth_challenge_and_response *answer,
+			     const uint8_t key[AUTH_KEY_SIZE]);
 
 #endif

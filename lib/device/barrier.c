@@ -8,23 +8,23 @@
 struct barrier_waiter {
 	struct barrier_waiter *next;
 	uint32_t stage;
-	struct barrier_outcome *outcome;
+	struct barrier_action_result *outcome;
 	bool is_released;
 };
 
-void barrier_init(struct barrier *barrier)
+void barrier_init(struct gang_barrier *barrier)
 {
-	*barrier = (struct barrier){ .lock = PTHREAD_MUTEX_INITIALIZER,
-				     .changed = PTHREAD_COND_INITIALIZER };
+	*barrier = (struct gang_barrier){ .lock = PTHREAD_MUTEX_INITIALIZER,
+					  .changed = PTHREAD_COND_INITIALIZER };
 }
 
-void barrier_destroy(struct barrier *barrier)
+void barrier_destroy(struct gang_barrier *barrier)
 {
 	pthread_cond_destroy(&barrier->changed);
 	pthread_mutex_destroy(&barrier->lock);
 }
 
-void barrier_join(struct barrier *barrier)
+void barrier_join(struct gang_barrier *barrier)
 {
 	if (!barrier)
 		return;
@@ -35,7 +35,7 @@ void barrier_join(struct barrier *barrier)
 	pthread_mutex_unlock(&barrier->lock);
 }
 
-void barrier_leave(struct barrier *barrier)
+void barrier_leave(struct gang_barrier *barrier)
 {
 	if (!barrier)
 		return;
@@ -50,7 +50,7 @@ void barrier_leave(struct barrier *barrier)
  * True if the shared action for `stage` can start: every thread is waiting, none waits at an
  * earlier stage, and no action is running.
  */
-static bool stage_can_run(const struct barrier *barrier, uint32_t stage)
+static bool stage_can_run(const struct gang_barrier *barrier, uint32_t stage)
 {
 	size_t count = 0;
 
@@ -63,8 +63,8 @@ static bool stage_can_run(const struct barrier *barrier, uint32_t stage)
 	return !barrier->acting && count >= barrier->members;
 }
 
-static void release_waiters(struct barrier *barrier, uint32_t stage,
-			    const struct barrier_outcome *outcome)
+static void release_waiters(struct gang_barrier *barrier, uint32_t stage,
+			    const struct barrier_action_result *outcome)
 {
 	for (struct barrier_waiter **link = &barrier->waiting; *link;) {
 		struct barrier_waiter *waiter = *link;
@@ -79,11 +79,11 @@ static void release_waiters(struct barrier *barrier, uint32_t stage,
 	}
 }
 
-void barrier_wait(struct barrier *barrier, uint32_t stage,
-		  void (*act)(void *user, struct barrier_outcome *), void *user,
-		  struct barrier_outcome *outcome)
+void barrier_wait_and_run_action_once(struct gang_barrier *barrier, uint32_t stage,
+				      void (*act)(void *user, struct barrier_action_result *),
+				      void *user, struct barrier_action_result *outcome)
 {
-	struct barrier_outcome shared = { 0 };
+	struct barrier_action_result shared = { 0 };
 
 	if (!barrier) {
 		act(user, outcome);

@@ -20,7 +20,7 @@
 
 static enum gauge_access access_needed_to_read(const struct session *session, uint8_t subclass)
 {
-	return subclass == session->traits->key_subclass ? access_highest_level(session)
+	return subclass == session->traits->key_subclass ? access_highest_supported_level(session)
 							 : GAUGE_UNSEALED;
 }
 
@@ -47,8 +47,8 @@ static enum gauge_status confirm_pack_and_unlock(struct session *session, enum g
 	return session->access_knowledge == ACCESS_KNOWN ? GAUGE_OK : control_read_status(session);
 }
 
-enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
-			     const struct block **block)
+enum gauge_status block_unlock_and_read(struct session *session, uint8_t subclass, uint8_t index,
+					const struct block **block)
 {
 	TRY(confirm_pack_and_unlock(session, block_is_manufacturer_info(session, subclass, index)
 						     ? GAUGE_SEALED
@@ -62,7 +62,7 @@ enum gauge_status block_get_or_read(struct session *session, uint8_t subclass, u
 				    const struct block **block)
 {
 	*block = block_set_find(&session->block_cache, subclass, index);
-	return *block ? GAUGE_OK : block_read(session, subclass, index, block);
+	return *block ? GAUGE_OK : block_unlock_and_read(session, subclass, index, block);
 }
 
 static bool was_read_since_last_write(const struct session *session, const struct block *block)
@@ -91,7 +91,8 @@ static enum gauge_status read_blocks_into_cache(struct session *session,
 						      &found));
 			else if (block->index >= CHAR_BIT ||
 				 !was_read_since_last_write(session, block))
-				TRY(block_read(session, block->subclass, block->index, &found));
+				TRY(block_unlock_and_read(session, block->subclass, block->index,
+							  &found));
 		}
 		if (breaks == session->doubts + session->link->blind_pauses)
 			return GAUGE_OK;
@@ -99,7 +100,8 @@ static enum gauge_status read_blocks_into_cache(struct session *session,
 	return session_fail_contact_lost(session, "contact breaks again and again");
 }
 
-enum gauge_status block_read_uncached(struct session *session, const struct block_set *blocks)
+enum gauge_status block_read_missing_into_cache(struct session *session,
+						const struct block_set *blocks)
 {
 	return read_blocks_into_cache(session, blocks, false);
 }
@@ -110,8 +112,8 @@ enum gauge_status block_refresh_each(struct session *session, const struct block
 	return read_blocks_into_cache(session, blocks, true);
 }
 
-enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
-				  uint8_t *bytes)
+enum gauge_status block_get_parameter_bytes(struct session *session,
+					    const struct part_parameter *parameter, uint8_t *bytes)
 {
 	const size_t first = parameter->offset / BLOCK_SIZE,
 		     last = (parameter->offset + parameter->type.size - 1u) / BLOCK_SIZE;
@@ -137,8 +139,8 @@ enum gauge_status block_list_all(struct session *session, bool with_keys, struct
 		if (!with_keys && subclass->id == session->traits->key_subclass)
 			continue;
 		for (size_t index = 0; index * BLOCK_SIZE < subclass->size; index++)
-			TRY(block_set_add_block(blocks, subclass->id, (uint8_t)index,
-						session->error));
+			TRY(block_set_add_empty_block(blocks, subclass->id, (uint8_t)index,
+						      session->error));
 	}
 	return GAUGE_OK;
 }
@@ -151,8 +153,9 @@ enum gauge_status block_refresh_all(struct session *session, bool with_keys)
 	return block_refresh_each(session, &all);
 }
 
-enum gauge_status block_predict_serial(struct session *session, const struct block_set *wanted,
-				       char serial[SERIAL_SIZE])
+enum gauge_status block_predict_serial_after_write(struct session *session,
+						   const struct block_set *wanted,
+						   char serial[SERIAL_SIZE])
 {
 	const struct block *block = block_set_find(wanted, session->traits->info_subclass, 0), *old;
 	uint8_t data[BLOCK_SIZE];
@@ -171,7 +174,8 @@ bool block_needs_commit(const struct session *session, const struct block *wante
 	const struct block *block =
 		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 
-	return session_has_flag(session, GAUGE_REWRITE) || !block || !block_matches(block, wanted);
+	return session_has_option_flag(session, GAUGE_REWRITE) || !block ||
+	       !block_matches_wanted_bits(block, wanted);
 }
 
 bool block_any_needs_commit(const struct session *session, const struct block_set *wanted)
@@ -182,16 +186,17 @@ bool block_any_needs_commit(const struct session *session, const struct block_se
 	return false;
 }
 
-/* Which blocks a call of block_write_each() has still to write. */
-struct write_progress {
+/* Which blocks a call of block_write_changed_and_verify() has still to write. */
+struct block_write_progress {
 	bool pending[BLOCK_SET_CAPACITY];
 	size_t pending_count;
-	enum commit_result worst; /* the worst outcome of any block write in the current attempt */
+	enum block_commit_result
+		worst; /* the worst outcome of any block write in the current attempt */
 };
 
 static enum gauge_status commit_pending_blocks(struct session *session,
 					       const struct block_set *wanted,
-					       struct write_progress *progress)
+					       struct block_write_progress *progress)
 {
 	const bool was_in_config_update = session->mode == MODE_CONFIG_UPDATE;
 	size_t done = 0;
@@ -200,7 +205,7 @@ static enum gauge_status commit_pending_blocks(struct session *session,
 	TRY(config_update_enter(session));
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i];
-		enum commit_result result;
+		enum block_commit_result result;
 
 		if (!progress->pending[i])
 			continue;
@@ -224,18 +229,18 @@ static enum gauge_status commit_pending_blocks(struct session *session,
 
 static enum gauge_status read_back_pending_blocks(struct session *session,
 						  const struct block_set *wanted,
-						  struct write_progress *progress)
+						  struct block_write_progress *progress)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i], *found;
 
 		if (!progress->pending[i])
 			continue;
-		TRY(block_read(session, block->subclass, block->index, &found));
+		TRY(block_unlock_and_read(session, block->subclass, block->index, &found));
 		if (block_is_manufacturer_info(session, block->subclass, block->index) &&
-		    block->index == 0 && block_matches(found, block))
-			identity_update_serial(session);
-		if (block_matches(found, block)) {
+		    block->index == 0 && block_matches_wanted_bits(found, block))
+			identity_set_serial_from_cache(session);
+		if (block_matches_wanted_bits(found, block)) {
 			progress->pending[i] = false;
 			progress->pending_count--;
 			json_set_number(session->fields, "blocks_written",
@@ -247,7 +252,7 @@ static enum gauge_status read_back_pending_blocks(struct session *session,
 
 static enum gauge_status fail_readback_mismatch(struct session *session,
 						const struct block_set *wanted,
-						enum commit_result worst)
+						enum block_commit_result worst)
 {
 	cJSON *list = cJSON_CreateArray();
 
@@ -270,7 +275,7 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
  * did not read back as written, this makes the session use the other subclass.
  */
 static void switch_to_other_info_subclass(struct session *session, const struct block_set *wanted,
-					  const struct write_progress *progress)
+					  const struct block_write_progress *progress)
 {
 	const struct part_traits *traits = session->traits;
 
@@ -288,12 +293,13 @@ static void switch_to_other_info_subclass(struct session *session, const struct 
 	}
 }
 
-enum gauge_status block_write_each(struct session *session, const struct block_set *wanted)
+enum gauge_status block_write_changed_and_verify(struct session *session,
+						 const struct block_set *wanted)
 {
-	struct write_progress progress = { 0 };
+	struct block_write_progress progress = { 0 };
 	size_t forgotten = 0;
 
-	TRY(block_read_uncached(session, wanted));
+	TRY(block_read_missing_into_cache(session, wanted));
 	for (size_t i = 0; i < wanted->count; i++) {
 		progress.pending[i] = block_needs_commit(session, &wanted->blocks[i]);
 		progress.pending_count += progress.pending[i];

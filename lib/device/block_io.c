@@ -49,10 +49,11 @@ static uint8_t actual_subclass_id(const struct session *session, uint8_t subclas
 	return subclass;
 }
 
-static enum gauge_status send_selection(struct session *session, uint8_t subclass, uint8_t index)
+static enum gauge_status write_block_select_registers(struct session *session, uint8_t subclass,
+						      uint8_t index)
 {
 	const uint8_t selection[] = { actual_subclass_id(session, subclass), index };
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 
 	TRY(link_check_contact(link, session->error));
 	link->selection.is_known = false;
@@ -65,11 +66,12 @@ static enum gauge_status send_selection(struct session *session, uint8_t subclas
 	return link_write(link, REG_CLASS, selection, sizeof(selection), session->error);
 }
 
-enum gauge_status block_send_selection(struct session *session, uint8_t subclass, uint8_t index)
+enum gauge_status block_select_from_unknown_state(struct session *session, uint8_t subclass,
+						  uint8_t index)
 {
 	session->registers.control_is_zero = false;
 	session->registers.data_is_known = false;
-	return send_selection(session, subclass, index);
+	return write_block_select_registers(session, subclass, index);
 }
 
 /*
@@ -82,7 +84,7 @@ static enum gauge_status read_back_block_selection(struct session *session, uint
 						   uint8_t index, uint8_t control, bool *is_right)
 {
 	const uint8_t on_pack = actual_subclass_id(session, subclass);
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	uint8_t found[2];
 
 	if (session->access == GAUGE_SEALED) {
@@ -119,7 +121,8 @@ static enum gauge_status read_block_registers(struct session *session, uint8_t r
 }
 
 /* Reads BlockDataCheckSum() and, unless the gauge is sealed, BlockDataControl() after it. */
-static enum gauge_status read_checksum(struct session *session, uint8_t *checksum, uint8_t *control)
+static enum gauge_status read_checksum_and_block_control(struct session *session, uint8_t *checksum,
+							 uint8_t *control)
 {
 	uint8_t bytes[2] = { 0 };
 
@@ -164,7 +167,7 @@ static enum gauge_status read_and_check_block_data(struct session *session,
 	 * with zero could still appear valid.
 	 */
 	TRY(read_block_registers(session, REG_DATA, data, BLOCK_SIZE));
-	TRY(read_checksum(session, &checksum, control));
+	TRY(read_checksum_and_block_control(session, &checksum, control));
 	*is_whole = checksum == block_checksum(data, BLOCK_SIZE);
 	/*
 	 * Confirm the data by a second read whenever the checksum cannot be trusted. (1) It
@@ -189,7 +192,7 @@ static enum gauge_status read_and_check_block_data(struct session *session,
 	return GAUGE_OK;
 }
 
-static bool may_be_previous_block(const struct block_registers *registers,
+static bool may_be_previous_block(const struct block_register_cache *registers,
 				  const uint8_t data[BLOCK_SIZE])
 {
 	return secrets_equal(data, registers->data[0], BLOCK_SIZE) ||
@@ -200,14 +203,15 @@ static enum gauge_status select_and_read_block(struct session *session, uint8_t 
 					       uint8_t index, uint64_t wait,
 					       uint8_t data[BLOCK_SIZE], bool *is_good)
 {
-	struct block_registers *registers = &session->registers;
+	struct block_register_cache *registers = &session->registers;
 	const bool was_known = registers->data_is_known;
 	uint8_t control;
 
-	if (wait < BLOCK_SETTLED_WAIT && (!was_known || session_has_flag(session, GAUGE_SLOW)))
+	if (wait < BLOCK_SETTLED_WAIT &&
+	    (!was_known || session_has_option_flag(session, GAUGE_SLOW)))
 		wait = BLOCK_SETTLED_WAIT;
 	registers->data_is_known = false;
-	TRY(send_selection(session, subclass, index));
+	TRY(write_block_select_registers(session, subclass, index));
 
 	const uint64_t selected_at = link_now(session->link);
 
@@ -327,8 +331,9 @@ enum gauge_status block_read_without_unlocking(struct session *session, uint8_t 
 	else
 		status = read_block_with_retries(session, subclass, index, data);
 	if (status == GAUGE_OK)
-		status = block_set_put(&session->block_cache, subclass, (size_t)index * BLOCK_SIZE,
-				       data, BLOCK_SIZE, session->error);
+		status = block_set_put_bytes(&session->block_cache, subclass,
+					     (size_t)index * BLOCK_SIZE, data, BLOCK_SIZE,
+					     session->error);
 	explicit_bzero(data, sizeof(data));
 	TRY(status);
 	if (session->fresh_pauses != session->link->blind_pauses)
@@ -347,7 +352,7 @@ enum gauge_status block_read_without_unlocking(struct session *session, uint8_t 
 static enum gauge_status select_block_and_match_cache(struct session *session,
 						      const struct block *cached, bool *is_shown)
 {
-	struct block_registers *registers = &session->registers;
+	struct block_register_cache *registers = &session->registers;
 	const struct block_selection *selection = &session->link->selection;
 	const uint8_t expected = block_checksum(cached->data, BLOCK_SIZE);
 	uint8_t checksum, control;
@@ -358,14 +363,14 @@ static enum gauge_status select_block_and_match_cache(struct session *session,
 		    secrets_equal(registers->data[0], cached->data, BLOCK_SIZE) &&
 		    secrets_equal(registers->data[1], cached->data, BLOCK_SIZE);
 	if (*is_shown || !registers->data_is_known ||
-	    session_has_flag(session, GAUGE_REWRITE | GAUGE_SLOW) ||
+	    session_has_option_flag(session, GAUGE_REWRITE | GAUGE_SLOW) ||
 	    expected == block_checksum(registers->data[0], BLOCK_SIZE) ||
 	    expected == block_checksum(registers->data[1], BLOCK_SIZE))
 		return GAUGE_OK;
 	registers->data_is_known = false;
-	TRY(send_selection(session, cached->subclass, cached->index));
+	TRY(write_block_select_registers(session, cached->subclass, cached->index));
 	link_sleep(session->link, BLOCK_SELECT_WAIT);
-	TRY(read_checksum(session, &checksum, &control));
+	TRY(read_checksum_and_block_control(session, &checksum, &control));
 	if (checksum == expected)
 		TRY(read_back_block_selection(session, cached->subclass, cached->index, control,
 					      is_shown));
@@ -376,11 +381,13 @@ static enum gauge_status select_block_and_match_cache(struct session *session,
  * Writes the changed bytes to BlockData(), without committing them. Then reads the block registers
  * back, and sets *is_staged if they equal `data`.
  */
-static enum gauge_status stage_block(struct session *session, const struct block *old,
-				     const uint8_t data[BLOCK_SIZE], bool *is_staged)
+static enum gauge_status write_and_verify_block_data_window(struct session *session,
+							    const struct block *old,
+							    const uint8_t data[BLOCK_SIZE],
+							    bool *is_staged)
 {
-	const bool all = session_has_flag(session, GAUGE_REWRITE);
-	struct link *link = session->link;
+	const bool all = session_has_option_flag(session, GAUGE_REWRITE);
+	struct bus_link *link = session->link;
 	enum gauge_status status = GAUGE_OK;
 	uint8_t found[BLOCK_SIZE];
 
@@ -389,8 +396,8 @@ static enum gauge_status stage_block(struct session *session, const struct block
 	for (size_t start = 0, end; start < BLOCK_SIZE && status == GAUGE_OK; start = end + 1) {
 		for (end = start; end < BLOCK_SIZE && (all || old->data[end] != data[end]);)
 			end++;
-		status = link_try_write(link, (uint8_t)(REG_DATA + start), data + start,
-					end - start, session->error);
+		status = link_write_without_retry(link, (uint8_t)(REG_DATA + start), data + start,
+						  end - start, session->error);
 		/*
 		 * Retry a failed write only on an unsealed gauge. A sealed gauge may always refuse
 		 * writes to some BlockData() registers, so a retry would not help.
@@ -409,14 +416,15 @@ static enum gauge_status stage_block(struct session *session, const struct block
 }
 
 static enum gauge_status commit_block(struct session *session, const struct block *old,
-				      const uint8_t data[BLOCK_SIZE], enum commit_result *result)
+				      const uint8_t data[BLOCK_SIZE],
+				      enum block_commit_result *result)
 {
 	const uint8_t checksum = block_checksum(data, BLOCK_SIZE);
-	struct block_registers *registers = &session->registers;
+	struct block_register_cache *registers = &session->registers;
 	uint32_t wait_ms = session->traits->commit_ms;
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 
-	if (session_has_flag(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
+	if (session_has_option_flag(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
 		wait_ms = SLOW_COMMIT_MS;
 	TRY(link_check_contact(link, session->error));
 	if (link->contact == CONTACT_IN_DOUBT)
@@ -431,7 +439,8 @@ static enum gauge_status commit_block(struct session *session, const struct bloc
 	memcpy(registers->data[0], old->data, BLOCK_SIZE);
 	memcpy(registers->data[1], data, BLOCK_SIZE);
 	link->secret = registers->data_is_secret;
-	*result = link_try_write(link, REG_CHECKSUM, &checksum, 1, session->error) == GAUGE_OK
+	*result = link_write_without_retry(link, REG_CHECKSUM, &checksum, 1, session->error) ==
+				  GAUGE_OK
 			  ? COMMIT_ACKNOWLEDGED
 			  : COMMIT_REFUSED;
 	link->secret = false;
@@ -441,12 +450,12 @@ static enum gauge_status commit_block(struct session *session, const struct bloc
 	 * Wait even if the gauge did not acknowledge the checksum write, because it may be storing
 	 * the block anyway.
 	 */
-	link_wait_for_gauge(link, MILLISECONDS(wait_ms));
+	link_sleep_and_mark_gauge_busy(link, MILLISECONDS(wait_ms));
 	return GAUGE_OK;
 }
 
 enum gauge_status block_stage_and_commit(struct session *session, const struct block *wanted,
-					 enum commit_result *result)
+					 enum block_commit_result *result)
 {
 	const struct block *old =
 		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
@@ -468,7 +477,7 @@ enum gauge_status block_stage_and_commit(struct session *session, const struct b
 		old = block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 		block_overlay(old, wanted, data);
 		session->registers.data_is_known = false;
-		status = stage_block(session, old, data, &is_staged);
+		status = write_and_verify_block_data_window(session, old, data, &is_staged);
 	}
 	if (status == GAUGE_OK && is_staged)
 		status = commit_block(session, old, data, result);
@@ -488,7 +497,7 @@ enum gauge_status block_deselect_keys(struct session *session)
 		session, is_secret_subclass(session, subclass) ? DATA_SUBCLASS : subclass, 0);
 }
 
-enum gauge_status block_check_keys_selected(struct session *session, bool *are_selected)
+enum gauge_status block_query_keys_are_selected(struct session *session, bool *are_selected)
 {
 	uint8_t subclass;
 

@@ -13,7 +13,8 @@
 #define BLOCK_SETTLED_WAIT MILLISECONDS(20)
 
 /* Sends the register writes that select a block. Does not wait, and does not check the result. */
-enum gauge_status block_send_selection(struct session *session, uint8_t subclass, uint8_t index);
+enum gauge_status block_select_from_unknown_state(struct session *session, uint8_t subclass,
+						  uint8_t index);
 /*
  * Reads a block into the session's cache. Checks its checksum, and that the gauge returned the
  * requested block.
@@ -21,7 +22,7 @@ enum gauge_status block_send_selection(struct session *session, uint8_t subclass
 enum gauge_status block_read_without_unlocking(struct session *session, uint8_t subclass,
 					       uint8_t index);
 
-enum commit_result {
+enum block_commit_result {
 	COMMIT_NOT_STAGED, /* the data did not reach the block registers, so no checksum was sent */
 	/* the checksum write was not acknowledged, but the gauge may have stored the block */
 	COMMIT_REFUSED,
@@ -34,7 +35,7 @@ enum commit_result {
  * afterwards.
  */
 enum gauge_status block_stage_and_commit(struct session *session, const struct block *wanted,
-					 enum commit_result *result);
+					 enum block_commit_result *result);
 /*
  * If the block that stores the access keys is still selected, selects another block. Otherwise the
  * keys would stay in BlockData(), where any other tool could read them.
@@ -44,7 +45,7 @@ enum gauge_status block_deselect_keys(struct session *session);
  * Reads from the gauge whether the key block is selected. Either this session or another tool may
  * have selected it.
  */
-enum gauge_status block_check_keys_selected(struct session *session, bool *are_selected);
+enum gauge_status block_query_keys_are_selected(struct session *session, bool *are_selected);
 /* True for a Manufacturer Info block. These blocks can be read even from a sealed gauge. */
 bool block_is_manufacturer_info(const struct session *session, uint8_t subclass, uint8_t index);
 

@@ -22,7 +22,7 @@ static enum gauge_status read_cfgupmode_flag(struct session *session, bool *is_s
 {
 	int32_t flags;
 
-	TRY(reading_read_by_id(session, "flags", &flags));
+	TRY(reading_read_number_by_id(session, "flags", &flags));
 	*is_set =
 		flags & bit_mask_for_name(part_command(session->part, "flags")->bits, "cfgupmode");
 	return GAUGE_OK;
@@ -59,7 +59,7 @@ static enum gauge_status switch_config_update_mode(struct session *session,
 				return GAUGE_OK;
 		}
 	}
-	if (session_should_warn_once(session, WARNING_CONFIG_FLAG))
+	if (session_note_warning_if_first(session, WARNING_CONFIG_FLAG))
 		SESSION_WARN(session,
 			     "the gauge does not confirm that it has %s CONFIG UPDATE mode; going "
 			     "by what reads back",
@@ -73,7 +73,7 @@ enum gauge_status config_update_enter(struct session *session)
 
 	if (session->mode == MODE_CONFIG_UPDATE || (!by_table && !session->config_entry.code))
 		return GAUGE_OK;
-	TRY(control_refuse_shutdown(session, CONTROL_SET_CFGUPDATE));
+	TRY(control_fail_if_shutdown_code(session, CONTROL_SET_CFGUPDATE));
 	TRY(access_unlock(session, GAUGE_UNSEALED));
 	session->mode = MODE_CONFIG_UPDATE;
 	if (!by_table)

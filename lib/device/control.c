@@ -26,7 +26,7 @@
 static enum gauge_status write_control_word(struct session *session, uint16_t code, uint64_t wait)
 {
 	const uint8_t bytes[] = { (uint8_t)code, (uint8_t)(code >> 8) };
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	struct gauge_error failure;
 
@@ -36,7 +36,7 @@ static enum gauge_status write_control_word(struct session *session, uint16_t co
 		link->secret = code >= CONTROL_FIRST_KEY_WORD;
 
 		const enum gauge_status status =
-			link_try_write(link, REG_CONTROL, bytes, sizeof(bytes), &failure);
+			link_write_without_retry(link, REG_CONTROL, bytes, sizeof(bytes), &failure);
 
 		link->secret = false;
 		if (status == GAUGE_OK)
@@ -47,21 +47,21 @@ static enum gauge_status write_control_word(struct session *session, uint16_t co
 		}
 		link->retries++;
 		if (wait)
-			link_wait_for_gauge(link, wait);
+			link_sleep_and_mark_gauge_busy(link, wait);
 		link_sleep(link, RETRY_PAUSE);
 		if (failures == FAILURES_BEFORE_SINGLE_BYTES && !link->single_bytes &&
-		    link_try_write(link, REG_CONTROL, bytes, 1, &failure) == GAUGE_OK) {
+		    link_write_without_retry(link, REG_CONTROL, bytes, 1, &failure) == GAUGE_OK) {
 			link->single_bytes = true;
 			SESSION_WARN(session, "the gauge refuses a write of two bytes and takes "
 					      "one, unlike its datasheet; writing single bytes "
 					      "from now on; 'gaugectl selftest' checks this");
 		}
 	}
-	link_wait_for_gauge(link, wait);
+	link_sleep_and_mark_gauge_busy(link, wait);
 	return GAUGE_OK;
 }
 
-enum gauge_status control_send(struct session *session, uint16_t code)
+enum gauge_status control_send_word(struct session *session, uint16_t code)
 {
 	return write_control_word(session, code, 0);
 }
@@ -95,7 +95,7 @@ enum gauge_status control_read_reply(struct session *session, uint16_t *reply)
 
 enum gauge_status control_query(struct session *session, uint16_t code, uint16_t *reply)
 {
-	TRY(control_send(session, code));
+	TRY(control_send_word(session, code));
 	/*
 	 * Clear may_be_busy, because a subcommand that only returns a value does not make the gauge
 	 * busy. If the gauge now stops answering, the link must treat that as lost contact.
@@ -104,7 +104,7 @@ enum gauge_status control_query(struct session *session, uint16_t code, uint16_t
 	return control_read_reply(session, reply);
 }
 
-enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code)
+enum gauge_status control_fail_if_shutdown_code(struct session *session, uint16_t code)
 {
 	/*
 	 * Look the code up in two part tables: the one in use, and the one for the device type that
@@ -130,18 +130,19 @@ enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code
 enum gauge_status control_run_subcommand(struct session *session,
 					 const struct part_subcommand *subcommand, uint16_t *reply)
 {
-	TRY(control_refuse_shutdown(session, subcommand->code));
+	TRY(control_fail_if_shutdown_code(session, subcommand->code));
 	if (subcommand->code >= CONTROL_RESET && subcommand->code <= CONTROL_EXIT_RESIM) {
 		TRY(link_check_contact(session->link, session->error));
-		session_expect_reset(session);
+		session_forget_volatile_gauge_state(session);
 	}
 	TRY(write_control_word(session, subcommand->code, MILLISECONDS(subcommand->wait_ms)));
 	return reply ? control_read_reply(session, reply) : GAUGE_OK;
 }
 
-enum gauge_status control_run_by_id(struct session *session, const char *id, uint16_t *reply)
+enum gauge_status control_run_subcommand_by_id(struct session *session, const char *id,
+					       uint16_t *reply)
 {
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 
 	const struct part_subcommand *subcommand = part_subcommand(session->part, id);
 
@@ -154,11 +155,11 @@ enum gauge_status control_run_by_id(struct session *session, const char *id, uin
 enum gauge_status control_run_until_replies_agree(struct session *session, const char *id,
 						  uint16_t *reply)
 {
-	TRY(control_run_by_id(session, id, reply));
+	TRY(control_run_subcommand_by_id(session, id, reply));
 	for (size_t i = 1; i < READ_TRIES; i++) {
 		const uint16_t before = *reply;
 
-		TRY(control_run_by_id(session, id, reply));
+		TRY(control_run_subcommand_by_id(session, id, reply));
 		if (*reply == before)
 			return GAUGE_OK;
 	}
@@ -166,7 +167,7 @@ enum gauge_status control_run_until_replies_agree(struct session *session, const
 		    "the gauge never gives the same %s twice; check the wiring", id);
 }
 
-enum gauge_access access_highest_level(const struct session *session)
+enum gauge_access access_highest_supported_level(const struct session *session)
 {
 	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
 }
@@ -175,7 +176,8 @@ static enum gauge_access access_level_from_status(const struct session *session,
 {
 	if (status & STATUS_SEALED)
 		return GAUGE_SEALED;
-	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest_level(session);
+	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED
+					      : access_highest_supported_level(session);
 }
 
 /*

@@ -10,7 +10,7 @@
  * Writes a 16-bit word to Control(). Access keys are sent as two such words, so a word that could
  * be part of a key is hidden in traces.
  */
-enum gauge_status control_send(struct session *session, uint16_t code);
+enum gauge_status control_send_word(struct session *session, uint16_t code);
 /* Reads the reply to the subcommand that was sent last. */
 enum gauge_status control_read_reply(struct session *session, uint16_t *reply);
 /* Sends a subcommand that returns a value and changes nothing, and reads its reply. */
@@ -19,7 +19,7 @@ enum gauge_status control_query(struct session *session, uint16_t code, uint16_t
  * Fails with GAUGE_REFUSED if the subcommand `code` would shut the gauge down, unless
  * --allow=subcommand was given. Sends nothing.
  */
-enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code);
+enum gauge_status control_fail_if_shutdown_code(struct session *session, uint16_t code);
 /*
  * Sends a subcommand, and sleeps for as long as the part table says it takes. Then reads its reply,
  * unless `reply` is NULL.
@@ -30,9 +30,10 @@ enum gauge_status control_run_subcommand(struct session *session,
  * Looks up a subcommand by id and calls control_run_subcommand(). Fails with GAUGE_REFUSED,
  * "unsupported", if the part's table lacks the id.
  */
-enum gauge_status control_run_by_id(struct session *session, const char *id, uint16_t *reply);
-/* Repeats control_run_by_id() until the same reply comes twice in a row, as replies have no
- * checksum. */
+enum gauge_status control_run_subcommand_by_id(struct session *session, const char *id,
+					       uint16_t *reply);
+/* Repeats control_run_subcommand_by_id() until the same reply comes twice in a row, as replies have
+ * no checksum. */
 enum gauge_status control_run_until_replies_agree(struct session *session, const char *id,
 						  uint16_t *reply);
 
@@ -52,6 +53,6 @@ bool control_cached_status_has_bit(const struct session *session, const char *bi
  * Returns the highest access level of the gauge model: full access if the model supports it, and
  * otherwise unsealed.
  */
-enum gauge_access access_highest_level(const struct session *session);
+enum gauge_access access_highest_supported_level(const struct session *session);
 
 #endif

@@ -20,8 +20,8 @@
  * Sends a subcommand until the same reply comes twice in a row. The identity must not be misread,
  * because all later steps rely on it.
  */
-static enum gauge_status query_until_replies_agree(struct session *session, uint16_t code,
-						   uint16_t *word)
+static enum gauge_status query_identity_until_replies_agree(struct session *session, uint16_t code,
+							    uint16_t *word)
 {
 	uint16_t before = 0, ignored;
 
@@ -59,7 +59,7 @@ static enum gauge_status choose_part_table(struct session *session, enum part_ma
 	const struct catalog *catalog = &session->options->catalog;
 	const struct part *named = session->options->part;
 	const struct part *proved =
-		catalog_identify(catalog, session->device_type, session->firmware);
+		catalog_find_by_identity(catalog, session->device_type, session->firmware);
 
 	if (named && named != proved &&
 	    !part_has_identity(named, session->device_type, session->firmware)) {
@@ -96,8 +96,8 @@ enum gauge_status identity_read(struct session *session, enum part_match_rule ma
 	session->device_type = session->firmware = 0;
 	session->serial[0] = session->written_serial[0] = '\0';
 	session->info_subclass = 0;
-	session_expect_reset(session);
-	session_forget_blocks(session);
+	session_forget_volatile_gauge_state(session);
+	session_wipe_block_cache(session);
 	TRY(mode_find_gauge(session));
 	for (size_t i = 0; i < COUNT(names); i++)
 		json_set_text(session->fields, names[i], NULL);
@@ -117,8 +117,9 @@ enum gauge_status identity_read(struct session *session, enum part_match_rule ma
 	 * one read that was not counted, so delay the next read by one more interval.
 	 */
 	session->next_status_at += READING_INTERVAL;
-	TRY(query_until_replies_agree(session, CONTROL_DEVICE_TYPE, &session->device_type));
-	TRY(query_until_replies_agree(session, CONTROL_FW_VERSION, &session->firmware));
+	TRY(query_identity_until_replies_agree(session, CONTROL_DEVICE_TYPE,
+					       &session->device_type));
+	TRY(query_identity_until_replies_agree(session, CONTROL_FW_VERSION, &session->firmware));
 	if (session->device_type == 0 || session->device_type == UINT16_MAX)
 		return FAIL(session->error, GAUGE_STATION, "no-gauge",
 			    "what answers on %s gives the device type 0x%04x, which no gauge has",
@@ -142,7 +143,7 @@ static void copy_cached_serial(const struct session *session, char serial[SERIAL
 		serial_extract_from_block(block->data, BLOCK_SIZE, serial);
 }
 
-void identity_update_serial(struct session *session)
+void identity_set_serial_from_cache(struct session *session)
 {
 	if (!session->traits->info_blocks)
 		return;
@@ -155,7 +156,7 @@ enum gauge_status identity_read_serial(struct session *session)
 {
 	if (session->traits->info_blocks)
 		TRY(block_read_without_unlocking(session, session->traits->info_subclass, 0));
-	identity_update_serial(session);
+	identity_set_serial_from_cache(session);
 	return GAUGE_OK;
 }
 
@@ -164,8 +165,8 @@ enum gauge_status identity_reread_and_compare(struct session *session, bool *is_
 	uint16_t device_type, firmware;
 	char serial[SERIAL_SIZE];
 
-	TRY(query_until_replies_agree(session, CONTROL_DEVICE_TYPE, &device_type));
-	TRY(query_until_replies_agree(session, CONTROL_FW_VERSION, &firmware));
+	TRY(query_identity_until_replies_agree(session, CONTROL_DEVICE_TYPE, &device_type));
+	TRY(query_identity_until_replies_agree(session, CONTROL_FW_VERSION, &firmware));
 	*is_same = device_type == session->device_type && firmware == session->firmware;
 	if (!*is_same)
 		return GAUGE_OK;
@@ -174,14 +175,14 @@ enum gauge_status identity_reread_and_compare(struct session *session, bool *is_
 		TRY(block_read_without_unlocking(session, session->traits->info_subclass, 0));
 	copy_cached_serial(session, serial);
 	if (strcmp(serial, session->written_serial) == 0)
-		identity_update_serial(session);
+		identity_set_serial_from_cache(session);
 	*is_same = strcmp(serial, session->serial) == 0;
 	return GAUGE_OK;
 }
 
 enum gauge_status identity_confirm_same_pack(struct session *session)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	bool is_same;
 
 	TRY(link_check_contact(link, session->error));
@@ -197,7 +198,7 @@ enum gauge_status identity_confirm_same_pack(struct session *session)
 	SESSION_DETAIL(session, "the gauge may have been reset or exchanged; identifying it again");
 	session->confirmed_pauses = link->blind_pauses;
 	session->registers.control_is_zero = session->registers.data_is_known = false;
-	session_forget_blocks(session);
+	session_wipe_block_cache(session);
 	TRY(identity_reread_and_compare(session, &is_same));
 	if (is_same)
 		return GAUGE_OK;

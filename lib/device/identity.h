@@ -18,7 +18,7 @@ enum gauge_status identity_read(struct session *session, enum part_match_rule ma
 /* Reads the serial from the pack into the session and its report. */
 enum gauge_status identity_read_serial(struct session *session);
 /* Updates the session's serial from the block cache. Call it after reading Manufacturer Info. */
-void identity_update_serial(struct session *session);
+void identity_set_serial_from_cache(struct session *session);
 
 /*
  * Checks that the pack identified earlier is still the one connected. Call it before sending

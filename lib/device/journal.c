@@ -20,12 +20,12 @@ enum gauge_status journal_build_path(const char *slot, const char *suffix, char 
 {
 	char digest[DIGEST_TEXT_SIZE], name[NAME_MAX];
 
-	TRY(digest_as_hex(slot, strlen(slot), digest, error));
+	TRY(digest_sha256_as_hex(slot, strlen(slot), digest, error));
 	snprintf(name, sizeof(name), "journal/%.16s%s", digest, suffix);
 	return file_build_state_path(name, path, error);
 }
 
-void journal_rename_slot(const char *former_slot, const char *slot)
+void journal_move_files_to_new_slot(const char *former_slot, const char *slot)
 {
 	char folder[PATH_MAX], from[PATH_MAX], to[PATH_MAX];
 	struct gauge_error error;
@@ -62,7 +62,7 @@ static enum gauge_status parse_journal_fields(const struct json_file *file,
 	const char *serial = "", *image = "";
 	uint32_t device_type = 0;
 
-	TRY(json_check_format(file, FORMAT, 1, error));
+	TRY(json_check_format_name_and_version(file, FORMAT, 1, error));
 	TRY(json_get_text(file, file->root, "serial", JSON_REQUIRED, &serial, error));
 	TRY(json_get_unsigned(file, file->root, "device_type", JSON_REQUIRED, UINT16_MAX,
 			      &device_type, error));
@@ -116,7 +116,7 @@ enum gauge_status journal_write(const char *slot, const struct slot_journal *jou
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-void journal_clear(const char *slot)
+void journal_delete(const char *slot)
 {
 	struct gauge_error error;
 	char path[PATH_MAX];

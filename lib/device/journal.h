@@ -31,7 +31,7 @@ enum gauge_status journal_build_path(const char *slot, const char *suffix, char 
  * Renames the journal files of `former_slot` so that they belong to `slot`. Never overwrites a file
  * that `slot` already has.
  */
-void journal_rename_slot(const char *former_slot, const char *slot);
+void journal_move_files_to_new_slot(const char *former_slot, const char *slot);
 
 /* Reads the slot's journal. Returns false if there is none, or if it cannot be read. */
 bool journal_read(const char *slot, struct slot_journal *journal);
@@ -41,6 +41,6 @@ bool journal_read(const char *slot, struct slot_journal *journal);
  */
 enum gauge_status journal_write(const char *slot, const struct slot_journal *journal,
 				struct gauge_error *error);
-void journal_clear(const char *slot);
+void journal_delete(const char *slot);
 
 #endif

@@ -17,18 +17,18 @@
 #define SELECTION_TRIES 4
 #define TORN_READ_TRIES 4
 
-uint64_t link_now(const struct link *link)
+uint64_t link_now(const struct bus_link *link)
 {
 	return link->bus->now(link->bus->context);
 }
 
-void link_sleep(const struct link *link, uint64_t microseconds)
+void link_sleep(const struct bus_link *link, uint64_t microseconds)
 {
 	if (microseconds)
 		link->bus->sleep(link->bus->context, microseconds);
 }
 
-void link_sleep_until(const struct link *link, uint64_t time)
+void link_sleep_until(const struct bus_link *link, uint64_t time)
 {
 	const uint64_t now = link_now(link);
 
@@ -36,13 +36,13 @@ void link_sleep_until(const struct link *link, uint64_t time)
 		link_sleep(link, time - now);
 }
 
-void link_wait_for_gauge(struct link *link, uint64_t microseconds)
+void link_sleep_and_mark_gauge_busy(struct bus_link *link, uint64_t microseconds)
 {
 	link->may_be_busy = true;
 	link_sleep(link, microseconds);
 }
 
-void link_set_swap_detection(struct link *link, bool on)
+void link_set_swap_detection(struct bus_link *link, bool on)
 {
 	link->contact = on ? CONTACT_UNBROKEN : CONTACT_UNWATCHED;
 	link->selection.is_known = false;
@@ -51,7 +51,7 @@ void link_set_swap_detection(struct link *link, bool on)
 	link->may_be_busy = false;
 }
 
-bool link_is_down(const struct link *link)
+bool link_is_down(const struct bus_link *link)
 {
 	return link->lost || link->contact == CONTACT_LOST;
 }
@@ -64,7 +64,7 @@ struct transfer_request {
 	size_t size;
 };
 
-static bool transfer_once(struct link *link, const struct transfer_request *request)
+static bool transfer_once(struct bus_link *link, const struct transfer_request *request)
 {
 	const struct gauge_bus *bus = link->bus;
 	enum gauge_io io;
@@ -108,7 +108,7 @@ static bool transfer_once(struct link *link, const struct transfer_request *requ
  * ROM mode, which has no block registers. It also does so while the gauge may be writing its
  * EEPROM, because the block registers must not be accessed then.
  */
-static bool gauge_answers_probe(struct link *link, bool may_be_busy)
+static bool gauge_answers_probe(struct bus_link *link, bool may_be_busy)
 {
 	const uint8_t reg =
 		(may_be_busy && link->may_write_eeprom) || link->address != FIRMWARE_ADDRESS
@@ -120,14 +120,14 @@ static bool gauge_answers_probe(struct link *link, bool may_be_busy)
 			     &(struct transfer_request){ .reg = reg, .in = &byte, .size = 1 });
 }
 
-static uint64_t pause_before_retry(struct link *link, uint64_t pause)
+static uint64_t pause_before_retry(struct bus_link *link, uint64_t pause)
 {
 	link->retries++;
 	link_sleep(link, pause);
 	return 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
 }
 
-bool link_block_is_still_selected(struct link *link, struct block_selection selection)
+bool link_block_is_still_selected(struct bus_link *link, struct block_selection selection)
 {
 	uint8_t found[2];
 
@@ -141,7 +141,7 @@ bool link_block_is_still_selected(struct link *link, struct block_selection sele
 	return false;
 }
 
-void link_check_selection(struct link *link)
+void link_note_if_block_selection_lost(struct bus_link *link)
 {
 	if (link->contact != CONTACT_UNBROKEN || !link->selection.is_known ||
 	    link_block_is_still_selected(link, link->selection))
@@ -150,12 +150,12 @@ void link_check_selection(struct link *link)
 	link->selection.is_known = false;
 }
 
-static bool has_been_silent(const struct link *link)
+static bool was_silent_long_enough_for_swap(const struct bus_link *link)
 {
 	return link->silent_since && link_now(link) + 1 - link->silent_since >= LINK_SWAP_TIME;
 }
 
-static void check_contact_after_pause(struct link *link)
+static void check_contact_after_pause(struct bus_link *link)
 {
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	/*
@@ -169,7 +169,7 @@ static void check_contact_after_pause(struct link *link)
 	bool was_silent = false;
 
 	for (uint64_t pause = FIRST_PAUSE;; pause = pause_before_retry(link, pause)) {
-		if (has_been_silent(link))
+		if (was_silent_long_enough_for_swap(link))
 			was_silent = true;
 		if (link->lost || (was_silent && !may_be_busy) || link_now(link) >= deadline) {
 			link->contact = CONTACT_LOST;
@@ -191,7 +191,7 @@ static void check_contact_after_pause(struct link *link)
 		link->selection.is_known = false;
 }
 
-enum gauge_status link_check_contact(struct link *link, struct gauge_error *error)
+enum gauge_status link_check_contact(struct bus_link *link, struct gauge_error *error)
 {
 	if (link->contact != CONTACT_UNWATCHED && !link_is_down(link) &&
 	    link_now(link) - link->answered_at >= LINK_SWAP_TIME)
@@ -202,7 +202,7 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
 	return GAUGE_STATION;
 }
 
-static enum gauge_status transfer_with_retries(struct link *link,
+static enum gauge_status transfer_with_retries(struct bus_link *link,
 					       const struct transfer_request *request,
 					       uint64_t patience, struct gauge_error *error)
 {
@@ -217,7 +217,7 @@ static enum gauge_status transfer_with_retries(struct link *link,
 		if (link->lost || link_now(link) >= deadline)
 			break;
 		if (failures >= FAILURES_BEFORE_PROBE && link->contact != CONTACT_UNWATCHED &&
-		    !has_been_silent(link))
+		    !was_silent_long_enough_for_swap(link))
 			refuses = gauge_answers_probe(link, true);
 		pause = pause_before_retry(link, pause);
 	}
@@ -230,7 +230,7 @@ static enum gauge_status transfer_with_retries(struct link *link,
 	return GAUGE_STATION;
 }
 
-static enum gauge_status transfer_in_pieces(struct link *link, struct transfer_request whole,
+static enum gauge_status transfer_in_pieces(struct bus_link *link, struct transfer_request whole,
 					    uint64_t patience, struct gauge_error *error)
 {
 	size_t limit = whole.out ? link->bus->max_write : link->bus->max_read;
@@ -250,35 +250,35 @@ static enum gauge_status transfer_in_pieces(struct link *link, struct transfer_r
 	return GAUGE_OK;
 }
 
-enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
+enum gauge_status link_read(struct bus_link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error)
 {
 	return transfer_in_pieces(link, (struct transfer_request){ reg, data, NULL, size },
 				  LINK_PATIENCE, error);
 }
 
-enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
+enum gauge_status link_write(struct bus_link *link, uint8_t reg, const uint8_t *data, size_t size,
 			     struct gauge_error *error)
 {
 	return transfer_in_pieces(link, (struct transfer_request){ reg, NULL, data, size },
 				  LINK_PATIENCE, error);
 }
 
-enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
+enum gauge_status link_write_byte(struct bus_link *link, uint8_t reg, uint8_t value,
 				  struct gauge_error *error)
 {
 	return link_write(link, reg, &value, 1, error);
 }
 
-enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
-				struct gauge_error *error)
+enum gauge_status link_read_without_retry(struct bus_link *link, uint8_t reg, uint8_t *data,
+					  size_t size, struct gauge_error *error)
 {
 	return transfer_in_pieces(link, (struct transfer_request){ reg, data, NULL, size }, 0,
 				  error);
 }
 
-enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
-				 struct gauge_error *error)
+enum gauge_status link_write_without_retry(struct bus_link *link, uint8_t reg, const uint8_t *data,
+					   size_t size, struct gauge_error *error)
 {
 	return transfer_in_pieces(link, (struct transfer_request){ reg, NULL, data, size }, 0,
 				  error);
@@ -288,7 +288,7 @@ enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *
  * Reads a word one byte at a time. The gauge may update the word between the reads, so this reads
  * high, low, then high again, and repeats if the high byte changed.
  */
-static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint8_t bytes[2],
+static enum gauge_status read_word_by_bytes(struct bus_link *link, uint8_t reg, uint8_t bytes[2],
 					    struct gauge_error *error)
 {
 	const uint8_t high_reg = (uint8_t)(reg + 1);
@@ -306,7 +306,7 @@ static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint
 		    "register 0x%02x never reads the same twice; check the wiring", high_reg);
 }
 
-enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
+enum gauge_status link_read_word(struct bus_link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error)
 {
 	uint8_t bytes[2] = { 0 };

@@ -46,7 +46,7 @@ struct block_selection {
 	uint8_t subclass, index;
 };
 
-struct link {
+struct bus_link {
 	const struct gauge_bus *bus;
 	const struct gauge_options *options;
 	uint8_t address;
@@ -78,62 +78,62 @@ struct link {
 	struct gauge_error failure; /* the error of the last transfer that failed */
 };
 
-uint64_t link_now(const struct link *link);
-void link_sleep(const struct link *link, uint64_t microseconds);
-void link_sleep_until(const struct link *link, uint64_t time);
+uint64_t link_now(const struct bus_link *link);
+void link_sleep(const struct bus_link *link, uint64_t microseconds);
+void link_sleep_until(const struct bus_link *link, uint64_t time);
 /*
  * Sleeps while the gauge stores a block or runs a command. Also notes that the gauge may be busy,
  * so that a failure to answer afterwards is not mistaken for lost contact.
  */
-void link_wait_for_gauge(struct link *link, uint64_t microseconds);
+void link_sleep_and_mark_gauge_busy(struct bus_link *link, uint64_t microseconds);
 
 /*
  * Starts or stops checking, after each long pause, whether the pack was swapped. Either way, clears
  * any record of lost or doubtful contact.
  */
-void link_set_swap_detection(struct link *link, bool on);
+void link_set_swap_detection(struct bus_link *link, bool on);
 /*
  * Checks whether the pack may have been exchanged since the gauge last answered. Fails if contact
  * is lost. Every transfer calls this first.
  */
-enum gauge_status link_check_contact(struct link *link, struct gauge_error *error);
+enum gauge_status link_check_contact(struct bus_link *link, struct gauge_error *error);
 /*
  * True if the gauge still has this block selected. False if `selection` is not known, or if the
  * registers cannot be read.
  */
-bool link_block_is_still_selected(struct link *link, struct block_selection selection);
+bool link_block_is_still_selected(struct bus_link *link, struct block_selection selection);
 /*
  * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. A reset clears
  * the selection, so this finds a reset even if the gauge never failed to answer.
  */
-void link_check_selection(struct link *link);
+void link_note_if_block_selection_lost(struct bus_link *link);
 
 /*
  * link_read(), link_write() and link_write_byte() retry while the gauge is busy. Every failure is
  * GAUGE_STATION.
  */
-enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
+enum gauge_status link_read(struct bus_link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error);
-enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
+enum gauge_status link_write(struct bus_link *link, uint8_t reg, const uint8_t *data, size_t size,
 			     struct gauge_error *error);
-enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
+enum gauge_status link_write_byte(struct bus_link *link, uint8_t reg, uint8_t value,
 				  struct gauge_error *error);
 /*
  * Reads a little-endian word that the gauge may update at any time. Never returns one byte of the
  * old value together with one byte of the new.
  */
-enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
+enum gauge_status link_read_word(struct bus_link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error);
 
 /*
- * link_try_read() and link_try_write() never retry. Use them for polling, and for writes that are
- * not safe to repeat.
+ * link_read_without_retry() and link_write_without_retry() never retry. Use them for polling, and
+ * for writes that are not safe to repeat.
  */
-enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
-				struct gauge_error *error);
-enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
-				 struct gauge_error *error);
+enum gauge_status link_read_without_retry(struct bus_link *link, uint8_t reg, uint8_t *data,
+					  size_t size, struct gauge_error *error);
+enum gauge_status link_write_without_retry(struct bus_link *link, uint8_t reg, const uint8_t *data,
+					   size_t size, struct gauge_error *error);
 /* Whether trying again is useless, because the adapter or the contact is lost. */
-bool link_is_down(const struct link *link);
+bool link_is_down(const struct bus_link *link);
 
 #endif

@@ -18,15 +18,15 @@
  */
 static enum gauge_status probe_rom_data_register(struct session *session, bool *is_rom)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	uint8_t before, after;
 
-	TRY(link_try_read(link, ROM_REG_DATA, &before, 1, session->error));
+	TRY(link_read_without_retry(link, ROM_REG_DATA, &before, 1, session->error));
 
 	const uint8_t complement = (uint8_t)~before;
 
-	TRY(link_try_write(link, ROM_REG_DATA, &complement, 1, session->error));
-	TRY(link_try_read(link, ROM_REG_DATA, &after, 1, session->error));
+	TRY(link_write_without_retry(link, ROM_REG_DATA, &complement, 1, session->error));
+	TRY(link_read_without_retry(link, ROM_REG_DATA, &after, 1, session->error));
 	*is_rom = after == complement;
 	return GAUGE_OK;
 }
@@ -40,7 +40,7 @@ static uint32_t detect_mode_over_i2c(struct session *session, uint32_t probes)
 
 	session->link->address = FIRMWARE_ADDRESS;
 	if (probes & PROBE_FIRMWARE &&
-	    link_try_read(session->link, REG_CONTROL, &byte, 1, error) == GAUGE_OK)
+	    link_read_without_retry(session->link, REG_CONTROL, &byte, 1, error) == GAUGE_OK)
 		return PROBE_FIRMWARE;
 	if (!(probes & PROBE_ROM) || session->link->lost)
 		return 0;
@@ -72,7 +72,7 @@ static uint32_t detect_mode_over_hdq(struct session *session)
 enum gauge_status mode_poll_until_gauge_answers(struct session *session, uint32_t probes,
 						uint64_t patience)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	const uint64_t started_at = link_now(link);
 	const uint64_t answered_at = link->answered_at;
 	const bool single_bytes = !session->traits->multi_byte_writes;
@@ -117,12 +117,12 @@ enum gauge_status mode_find_gauge(struct session *session)
 	if (mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) ==
 	    GAUGE_OK)
 		return GAUGE_OK;
-	if (error_is(session->error, "no-gauge"))
+	if (error_has_code(session->error, "no-gauge"))
 		error_prepend(session->error, "no gauge answers: ");
 	return GAUGE_STATION;
 }
 
-bool mode_anything_answers(struct session *session)
+bool mode_any_gauge_answers(struct session *session)
 {
 	uint8_t byte;
 
@@ -132,7 +132,7 @@ bool mode_anything_answers(struct session *session)
 	 * may be read.
 	 */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
-		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==
-		       GAUGE_OK;
+		return link_read_without_retry(session->link, REG_CONTROL, &byte, 1,
+					       session->error) == GAUGE_OK;
 	return mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM, 0) == GAUGE_OK;
 }

@@ -23,6 +23,6 @@ enum gauge_status mode_find_gauge(struct session *session);
  * True if a gauge answers now. Probes only once, and is safe to call repeatedly while waiting for a
  * pack to be inserted or removed.
  */
-bool mode_anything_answers(struct session *session);
+bool mode_any_gauge_answers(struct session *session);
 
 #endif

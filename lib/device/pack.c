@@ -33,12 +33,12 @@ enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gaug
 	if (!*pack)
 		return FAIL_NO_MEMORY(error);
 	if (own.former_name)
-		journal_rename_slot(own.former_name, own.name);
+		journal_move_files_to_new_slot(own.former_name, own.name);
 	(*pack)->bus = own;
 	(*pack)->options = options;
-	(*pack)->link = (struct link){ .bus = &(*pack)->bus,
-				       .options = options,
-				       .opened_at = own.now(own.context) };
+	(*pack)->link = (struct bus_link){ .bus = &(*pack)->bus,
+					   .options = options,
+					   .opened_at = own.now(own.context) };
 	return GAUGE_OK;
 }
 

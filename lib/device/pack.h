@@ -15,9 +15,9 @@
 struct gauge_pack {
 	struct gauge_bus bus;
 	const struct gauge_options *options;
-	struct link link;
+	struct bus_link link;
 	/* lets packs that are processed in parallel wait for each other; NULL for a single pack */
-	struct barrier *barrier;
+	struct gang_barrier *barrier;
 	const struct gauge_slot *slot; /* NULL unless packs are processed in parallel */
 	/*
 	 * a calibration is running, so CONTROL_STATUS is polled slowly whenever its CCA (coulomb

@@ -42,8 +42,8 @@ enum gauge_status reading_read_number(struct session *session, const struct part
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_read_confirmed(struct session *session,
-					 const struct part_command *command, int32_t *value)
+enum gauge_status reading_read_confirmed_number(struct session *session,
+						const struct part_command *command, int32_t *value)
 {
 	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
 	const uint64_t second_at = *next_poll_at ? *next_poll_at + READING_INTERVAL : 0;
@@ -76,7 +76,7 @@ enum gauge_status reading_read_bytes(struct session *session, const struct part_
 {
 	int32_t value;
 
-	if (!value_is_number(command->type) || command->type.size > 2)
+	if (!value_type_is_number(command->type) || command->type.size > 2)
 		return link_read(session->link, command->code, bytes, command->type.size,
 				 session->error);
 	TRY(reading_read_number(session, command, &value));
@@ -88,7 +88,7 @@ enum gauge_status reading_read_bytes(struct session *session, const struct part_
 enum gauge_status reading_find_command(struct session *session, const char *id,
 				       const struct part_command **command)
 {
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 	*command = part_command(session->part, id);
 	if (!*command)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
@@ -96,7 +96,7 @@ enum gauge_status reading_find_command(struct session *session, const char *id,
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_read_by_id(struct session *session, const char *id, int32_t *value)
+enum gauge_status reading_read_number_by_id(struct session *session, const char *id, int32_t *value)
 {
 	const struct part_command *command;
 
@@ -109,7 +109,7 @@ bool reading_voltage_is_plausible(int32_t millivolts)
 	return millivolts >= LOWEST_PLAUSIBLE_MV && millivolts != UINT16_MAX;
 }
 
-enum gauge_status reading_await_voltage(struct session *session)
+enum gauge_status reading_await_plausible_voltage(struct session *session)
 {
 	const struct part_command *command =
 		session->part ? part_command(session->part, "voltage") : NULL;
@@ -126,10 +126,10 @@ enum gauge_status reading_update_session_voltage(struct session *session,
 {
 	int32_t voltage;
 
-	TRY(reading_read_confirmed(session, command, &voltage));
+	TRY(reading_read_confirmed_number(session, command, &voltage));
 	if (!reading_voltage_is_plausible(voltage) && session->part) {
-		TRY(reading_await_voltage(session));
-		TRY(reading_read_confirmed(session, command, &voltage));
+		TRY(reading_await_plausible_voltage(session));
+		TRY(reading_read_confirmed_number(session, command, &voltage));
 	}
 	session->voltage_mv = (uint16_t)voltage;
 	return GAUGE_OK;
@@ -146,14 +146,14 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 			    int32_t value)
 {
 	if (value & bit_mask_for_name(command->bits, "scaled") &&
-	    session_should_warn_once(session, WARNING_SCALED))
+	    session_note_warning_if_first(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's SCALED bit is set, so its mA, mAh and mWh are the true values "
 			"divided by a factor that it does not store; gaugectl shows and takes them "
 			"as the gauge counts them");
 	if (is_scale_command(command) && value > 1 &&
-	    session_should_warn_once(session, WARNING_SCALED))
+	    session_note_warning_if_first(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's %s is %d, so some of its values are the true ones divided by "

@@ -17,8 +17,8 @@ enum gauge_status reading_read_number(struct session *session, const struct part
  * Reads a numeric standard command twice, because readings have no checksum. If the two values
  * differ, reads a third and returns the median. Use it when a decision depends on the value.
  */
-enum gauge_status reading_read_confirmed(struct session *session,
-					 const struct part_command *command, int32_t *value);
+enum gauge_status reading_read_confirmed_number(struct session *session,
+						const struct part_command *command, int32_t *value);
 /* Reads a standard command of any type as bytes. Numbers are big-endian, as in data flash. */
 enum gauge_status reading_read_bytes(struct session *session, const struct part_command *command,
 				     uint8_t *bytes);
@@ -29,7 +29,8 @@ enum gauge_status reading_read_bytes(struct session *session, const struct part_
 enum gauge_status reading_find_command(struct session *session, const char *id,
 				       const struct part_command **command);
 /* Looks up a standard command by id and calls reading_read_number(). */
-enum gauge_status reading_read_by_id(struct session *session, const char *id, int32_t *value);
+enum gauge_status reading_read_number_by_id(struct session *session, const char *id,
+					    int32_t *value);
 /*
  * Reads Voltage() twice and stores it in session->voltage_mv. If the gauge has only just started,
  * waits for a plausible voltage.
@@ -40,7 +41,7 @@ enum gauge_status reading_update_session_voltage(struct session *session,
  * Polls Voltage(), for a few seconds at most, until it is plausible. A gauge that has just started
  * does not write its flash until it has measured the voltage.
  */
-enum gauge_status reading_await_voltage(struct session *session);
+enum gauge_status reading_await_plausible_voltage(struct session *session);
 /* False for the values that Voltage() returns while the firmware is still starting. */
 bool reading_voltage_is_plausible(int32_t millivolts);
 

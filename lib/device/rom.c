@@ -22,7 +22,7 @@
 
 enum gauge_status rom_enter(struct session *session)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 
 	for (size_t round = 0; round < MODE_ROUNDS && !session_in_rom(session); round++) {
 		TRY(access_unlock(session, GAUGE_FULL_ACCESS));
@@ -42,11 +42,12 @@ enum gauge_status rom_enter(struct session *session)
 		 * Ignore a failure of this write: the gauge may switch to the ROM's address before
 		 * it acknowledges.
 		 */
-		link_try_write(link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 }, 1,
-			       session->error);
+		link_write_without_retry(link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 },
+					 1, session->error);
 		if (link_is_down(link))
 			return GAUGE_STATION;
-		link_sleep(link, session_has_flag(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
+		link_sleep(link,
+			   session_has_option_flag(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
 		if (mode_poll_until_gauge_answers(session, PROBE_ROM, ENTRY_WAIT) != GAUGE_OK &&
 		    mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM,
 						  LINK_PATIENCE) != GAUGE_OK) {
@@ -56,7 +57,7 @@ enum gauge_status rom_enter(struct session *session)
 		}
 		if (session_in_rom(session)) {
 			session->mode = MODE_ROM_ENTERED;
-			session->registers = (struct block_registers){ 0 };
+			session->registers = (struct block_register_cache){ 0 };
 		} else if (link_block_is_still_selected(link, selection)) {
 			link->selection = selection;
 		} else {
@@ -107,13 +108,13 @@ static enum gauge_status send_rom_command_and_wait(struct session *session,
 
 	for (;;) {
 		TRY(write_rom_command_registers(session, info, input, checksum));
-		status = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
-					session->error);
+		status = link_write_without_retry(session->link, ROM_REG_CHECKSUM, checksum,
+						  sizeof(checksum), session->error);
 		/*
 		 * Wait even if the checksum was not acknowledged: the command may be running
 		 * anyway.
 		 */
-		link_wait_for_gauge(
+		link_sleep_and_mark_gauge_busy(
 			session->link,
 			MILLISECONDS(wait_ms > info->wait_ms ? wait_ms : info->wait_ms));
 		if (status == GAUGE_OK || link_is_down(session->link) ||
@@ -190,37 +191,38 @@ enum gauge_status rom_read_data_row(struct session *session, size_t row,
 	return status;
 }
 
-enum gauge_status rom_check_firmware_integrity_word(struct session *session)
+enum gauge_status rom_fail_if_integrity_word_missing(struct session *session)
 {
 	uint8_t row[ROM_ROW_SIZE];
 
 	TRY(rom_read_instruction_row(session, 0, row));
 	if (rom_get_word(row, ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD)
 		return GAUGE_OK;
-	return session_require(session, NEED_FIRMWARE);
+	return session_check_requirement(session, NEED_FIRMWARE);
 }
 
 static enum gauge_status start_firmware(struct session *session, bool *acknowledged)
 {
 	uint8_t checksum[2];
 
-	session_forget_blocks(session);
-	session_expect_reset(session);
+	session_wipe_block_cache(session);
+	session_forget_volatile_gauge_state(session);
 	TRY(write_rom_command_registers(session, rom_command_info(ROM_RUN_FIRMWARE), NULL,
 					checksum));
 	/*
 	 * A missing acknowledge is not an error, because the firmware may start before the ROM has
 	 * acknowledged this write.
 	 */
-	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
-				       session->error) == GAUGE_OK;
-	link_sleep(session->link, session_has_flag(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
+	*acknowledged = link_write_without_retry(session->link, ROM_REG_CHECKSUM, checksum,
+						 sizeof(checksum), session->error) == GAUGE_OK;
+	link_sleep(session->link,
+		   session_has_option_flag(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
 	return link_is_down(session->link) ? GAUGE_STATION : GAUGE_OK;
 }
 
 enum gauge_status rom_leave(struct session *session)
 {
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 
 	for (size_t round = 0; round < MODE_ROUNDS && session_in_rom(session); round++) {
 		bool acknowledged;

@@ -22,7 +22,7 @@ enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged)
  * Checks that instruction flash contains the integrity word, a fixed value without which the boot
  * ROM does not start the firmware. Fails with GAUGE_REFUSED if it is missing.
  */
-enum gauge_status rom_check_firmware_integrity_word(struct session *session);
+enum gauge_status rom_fail_if_integrity_word_missing(struct session *session);
 
 /*
  * Runs a ROM command with the given input. Waits for `wait_ms` or the command's documented time,

@@ -50,7 +50,8 @@ static enum gauge_status read_data_rows(struct session *session, uint8_t data[RO
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum)
+enum gauge_status rom_read_checksum_confirmed(struct session *session, enum rom_command code,
+					      uint32_t *sum)
 {
 	bool has_previous = false;
 	uint32_t previous = 0;
@@ -92,7 +93,7 @@ enum gauge_status rom_read_data_flash_confirmed(struct session *session,
 
 	explicit_bzero(previous, sizeof(previous));
 	TRY(status);
-	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
+	TRY(rom_read_checksum_confirmed(session, ROM_SUM_DATA, &sum));
 	if (sum == rom_compute_data_flash_sum(data))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
@@ -100,8 +101,8 @@ enum gauge_status rom_read_data_flash_confirmed(struct session *session,
 		    "flash, so this gauge cannot be read out" USE_DUMP);
 }
 
-static enum gauge_status read_row_until_reads_agree(struct session *session, size_t row,
-						    uint8_t data[ROM_ROW_SIZE])
+static enum gauge_status read_instruction_row_confirmed(struct session *session, size_t row,
+							uint8_t data[ROM_ROW_SIZE])
 {
 	uint8_t previous[ROM_ROW_SIZE];
 	bool has_previous = false;
@@ -121,15 +122,16 @@ static enum gauge_status read_row_until_reads_agree(struct session *session, siz
 	return fail_reads_disagree(session, "instruction flash");
 }
 
-enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
-					size_t count, uint32_t *sum)
+enum gauge_status rom_read_instruction_flash_confirmed(struct session *session,
+						       uint8_t rows[][ROM_ROW_SIZE], size_t count,
+						       uint32_t *sum)
 {
 	for (size_t row = 0; row < count; row++) {
 		TRY(session_check_stop_request(session));
 		session_report_progress(session, "reading firmware", row, count);
-		TRY(read_row_until_reads_agree(session, row, rows[row]));
+		TRY(read_instruction_row_confirmed(session, row, rows[row]));
 	}
-	TRY(rom_read_sum(session, ROM_SUM_FIRMWARE, sum));
+	TRY(rom_read_checksum_confirmed(session, ROM_SUM_FIRMWARE, sum));
 	if (count < ROM_ROWS || *sum == rom_compute_instruction_sum((const uint8_t *)rows, count))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
@@ -142,14 +144,14 @@ enum gauge_status rom_read_data_flash_fast(struct session *session, uint8_t data
 	uint32_t sum;
 
 	TRY(read_data_rows(session, data));
-	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
+	TRY(rom_read_checksum_confirmed(session, ROM_SUM_DATA, &sum));
 	return sum == rom_compute_data_flash_sum(data)
 		       ? GAUGE_OK
 		       : rom_read_data_flash_confirmed(session, data);
 }
 
-enum gauge_status rom_compare_row(struct session *session, size_t row,
-				  const uint8_t expected[ROM_ROW_SIZE], bool *matches)
+enum gauge_status rom_compare_instruction_row(struct session *session, size_t row,
+					      const uint8_t expected[ROM_ROW_SIZE], bool *matches)
 {
 	uint8_t found[ROM_ROW_SIZE];
 
@@ -160,7 +162,7 @@ enum gauge_status rom_compare_row(struct session *session, size_t row,
 	*matches = status == GAUGE_OK && memcmp(found, expected, ROM_ROW_SIZE) == 0;
 	if (*matches || (status != GAUGE_OK && status != GAUGE_FAILED))
 		return status;
-	TRY(read_row_until_reads_agree(session, row, found));
+	TRY(read_instruction_row_confirmed(session, row, found));
 	*matches = memcmp(found, expected, ROM_ROW_SIZE) == 0;
 	return GAUGE_OK;
 }

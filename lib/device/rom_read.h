@@ -28,11 +28,13 @@ enum gauge_status rom_read_data_flash_confirmed(struct session *session,
  * in *sum the ROM's checksum of the whole instruction flash. If `count` covers every row, also
  * checks the rows against that checksum.
  */
-enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
-					size_t count, uint32_t *sum);
+enum gauge_status rom_read_instruction_flash_confirmed(struct session *session,
+						       uint8_t rows[][ROM_ROW_SIZE], size_t count,
+						       uint32_t *sum);
 
 /* Asks the ROM for its checksum of data flash or firmware, until two replies in a row agree. */
-enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum);
+enum gauge_status rom_read_checksum_confirmed(struct session *session, enum rom_command code,
+					      uint32_t *sum);
 
 /*
  * Reads all of data flash once. Falls back to rom_read_data_flash_confirmed() if the data does not
@@ -40,7 +42,7 @@ enum gauge_status rom_read_sum(struct session *session, enum rom_command code, u
  */
 enum gauge_status rom_read_data_flash_fast(struct session *session, uint8_t data[ROM_DATA_SIZE]);
 /* Compares a row of instruction flash with `expected`. A mismatch is confirmed by rereading. */
-enum gauge_status rom_compare_row(struct session *session, size_t row,
-				  const uint8_t expected[ROM_ROW_SIZE], bool *matches);
+enum gauge_status rom_compare_instruction_row(struct session *session, size_t row,
+					      const uint8_t expected[ROM_ROW_SIZE], bool *matches);
 
 #endif

@@ -20,7 +20,7 @@
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error)
 {
-	struct link *link = &pack->link;
+	struct bus_link *link = &pack->link;
 
 	*session = (struct session){ .pack = pack,
 				     .options = pack->options,
@@ -47,13 +47,13 @@ static enum gauge_status read_identity_and_check_requirement(struct session *ses
 	if (!session_in_rom(session))
 		TRY(identity_read_serial(session));
 	if (*session->serial && *given && strcmp(session->serial, given) != 0 &&
-	    session_should_warn_once(session, WARNING_SERIAL))
+	    session_note_warning_if_first(session, WARNING_SERIAL))
 		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
 			     given);
-	return session_require(session, need);
+	return session_check_requirement(session, need);
 }
 
-enum gauge_status session_identify(struct session *session, enum session_requirement need)
+enum gauge_status session_identify_pack(struct session *session, enum session_requirement need)
 {
 	return read_identity_and_check_requirement(session, MATCH_PART, need);
 }
@@ -67,7 +67,7 @@ enum gauge_status session_identify_for_firmware_update(struct session *session)
  * True if nothing was written to the pack and nothing must be undone: no ROM or CONFIG UPDATE mode
  * to leave, and no resealing to do.
  */
-static bool pack_is_unchanged(const struct session *session)
+static bool pack_is_still_as_found(const struct session *session)
 {
 	return session->phase == PHASE_UNTOUCHED && session->mode != MODE_ROM_ENTERED &&
 	       session->mode != MODE_CONFIG_UPDATE && !access_needs_seal(session);
@@ -93,8 +93,8 @@ static enum pack_search_result search_for_same_pack(struct session *session)
 
 	if (mode_find_gauge(session) != GAUGE_OK)
 		return FOUND_NOTHING;
-	session_forget_blocks(session);
-	session_expect_reset(session);
+	session_wipe_block_cache(session);
+	session_forget_volatile_gauge_state(session);
 	session->voltage_mv = 0;
 	if (session_in_rom(session))
 		return was_in_rom ? FOUND_SAME_PACK : FOUND_SOME_PACK;
@@ -129,7 +129,7 @@ static enum pack_search_result find_pack_if_contact_lost(struct session *session
 	if (session->link->contact != CONTACT_LOST)
 		return FOUND_SAME_PACK;
 
-	const bool was_as_found = pack_is_unchanged(session);
+	const bool was_as_found = pack_is_still_as_found(session);
 	cJSON *const fields = session->fields;
 
 	session->error = &ignored;
@@ -140,7 +140,7 @@ static enum pack_search_result find_pack_if_contact_lost(struct session *session
 	session->error = error;
 	session->fields = fields;
 	session->doubts++;
-	if (found != FOUND_NOTHING && !error_is(error, "contact-lost"))
+	if (found != FOUND_NOTHING && !error_has_code(error, "contact-lost"))
 		error_set(error, "contact-lost",
 			  "the gauge fell silent for a moment: it was reset, lost contact, or was "
 			  "exchanged; check the contacts and the cell");
@@ -161,7 +161,7 @@ bool session_regain_contact(struct session *session)
 	return find_pack_if_contact_lost(session) == FOUND_SAME_PACK;
 }
 
-bool session_prepare_retry(struct session *session, enum gauge_status status)
+bool session_restart_if_contact_regained(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -194,7 +194,7 @@ bool session_prepare_retry(struct session *session, enum gauge_status status)
 		if (session->phase != PHASE_UNTOUCHED || *session->options->serial)
 			return false;
 		if (session->seal == SEAL_LEAVE)
-			journal_clear(session->pack->bus.name);
+			journal_delete(session->pack->bus.name);
 		session->seal = SEAL_UNDECIDED;
 		session->has_keys = false;
 	}
@@ -233,7 +233,7 @@ static enum gauge_status leave_modes_and_reseal(struct session *session)
 	if (session->seal == SEAL_AT_END && session->link->contact == CONTACT_IN_DOUBT)
 		TRY(identity_confirm_same_pack(session));
 	if (session->seal == SEAL_AT_END || session->seal == SEAL_LEAVE)
-		journal_clear(session->pack->bus.name);
+		journal_delete(session->pack->bus.name);
 	return GAUGE_OK;
 }
 
@@ -244,7 +244,7 @@ enum gauge_status session_leave_modes_and_reseal(struct session *session, enum g
 
 	if (session->phase == PHASE_UNSAFE)
 		return status;
-	if (status != GAUGE_OK && !pack_is_unchanged(session))
+	if (status != GAUGE_OK && !pack_is_still_as_found(session))
 		find_pack_if_contact_lost(session);
 	session->error = &trouble;
 	session_defer_stop(session);
@@ -278,7 +278,8 @@ enum gauge_status session_leave_modes_and_reseal(struct session *session, enum g
  * the result may be due to broken contact, returns GAUGE_STATION instead, so that the pack is not
  * blamed.
  */
-static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum gauge_status status)
+static enum gauge_status blame_station_if_contact_broke(struct session *session,
+							enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error trouble;
@@ -295,7 +296,7 @@ static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum 
 			       "contact with the pack was broken meanwhile");
 	session->error = error;
 	if (checked == GAUGE_OK ||
-	    (checked == GAUGE_STATION && !error_is(&trouble, "contact-lost") &&
+	    (checked == GAUGE_STATION && !error_has_code(&trouble, "contact-lost") &&
 	     !link_is_down(session->link)))
 		return status;
 	error_append(error, "; but this does not count against the pack, because %s",
@@ -308,8 +309,8 @@ static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum 
  * Returns the status to report. GAUGE_BAD_INPUT, GAUGE_REFUSED and GAUGE_STATION promise that the
  * pack is unchanged, so after a write they become GAUGE_UNFINISHED.
  */
-static enum gauge_status adjust_status_for_writes(const struct session *session,
-						  enum gauge_status status)
+static enum gauge_status mark_failure_unfinished_if_written(const struct session *session,
+							    enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return status;
@@ -323,7 +324,7 @@ static enum gauge_status adjust_status_for_writes(const struct session *session,
 	if (status == GAUGE_REFUSED || status == GAUGE_BAD_INPUT)
 		error_append(session->error, "; the pack is already changed in part: correct this, "
 					     "then run the same command again");
-	else if (error_is(session->error, "no-gauge"))
+	else if (error_has_code(session->error, "no-gauge"))
 		error_append(session->error,
 			     "; check the contacts, then run the same command again to finish");
 	else
@@ -351,8 +352,9 @@ static void warn_of_stray_subcommands(struct session *session, enum gauge_status
 
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
-	status = confirm_pack_is_at_fault(session, status);
-	status = adjust_status_for_writes(session, session_leave_modes_and_reseal(session, status));
+	status = blame_station_if_contact_broke(session, status);
+	status = mark_failure_unfinished_if_written(
+		session, session_leave_modes_and_reseal(session, status));
 	warn_of_stray_subcommands(session, status);
 
 	const uint64_t elapsed_ms =

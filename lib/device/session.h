@@ -6,7 +6,8 @@
  *	SESSION_REPEAT(&session, status, operation(&session));
  *	return session_end(&session, status);
  *
- * where operation() starts with session_identify(). One that must not run twice is called directly.
+ * where operation() starts with session_identify_pack(). One that must not run twice is called
+ *directly.
  */
 #ifndef DEVICE_SESSION_H
 #define DEVICE_SESSION_H
@@ -16,10 +17,10 @@
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error);
 /* Finds the gauge, and reads and reports its identity, access level and serial. */
-enum gauge_status session_identify(struct session *session, enum session_requirement need);
+enum gauge_status session_identify_pack(struct session *session, enum session_requirement need);
 /*
- * Like session_identify(), but accepts any firmware version as long as the device type is that of
- * the expected model. Use it when the firmware is about to be replaced.
+ * Like session_identify_pack(), but accepts any firmware version as long as the device type is that
+ * of the expected model. Use it when the firmware is about to be replaced.
  */
 enum gauge_status session_identify_for_firmware_update(struct session *session);
 
@@ -28,15 +29,15 @@ enum gauge_status session_identify_for_firmware_update(struct session *session);
  * start over. That is allowed on the same pack, or on a different one if the original pack was not
  * changed.
  */
-bool session_prepare_retry(struct session *session, enum gauge_status status);
+bool session_restart_if_contact_regained(struct session *session, enum gauge_status status);
 /*
  * Evaluates `call` and stores its result in `status`. Evaluates it again if it failed through lost
- * contact and session_prepare_retry() allows another attempt.
+ * contact and session_restart_if_contact_regained() allows another attempt.
  */
 #define SESSION_REPEAT(session, status, call)                                                      \
 	do {                                                                                       \
 		(status) = (call);                                                                 \
-	} while (session_prepare_retry((session), (status)))
+	} while (session_restart_if_contact_regained((session), (status)))
 /* If contact is lost, looks for the pack again. True only if the same pack is connected. */
 bool session_regain_contact(struct session *session);
 

@@ -14,13 +14,13 @@ void session_note_write(struct session *session)
 	memset(session->fresh, 0, sizeof(session->fresh));
 }
 
-void session_note_writes_undone(struct session *session, enum write_phase earlier)
+void session_note_writes_undone(struct session *session, enum pack_write_phase earlier)
 {
 	if (session->phase == PHASE_CHANGED && earlier == PHASE_UNTOUCHED)
 		session->phase = PHASE_UNTOUCHED;
 }
 
-void session_set_unsafe(struct session *session, bool unsafe)
+void session_set_programming_incomplete(struct session *session, bool unsafe)
 {
 	if (unsafe)
 		session->phase = PHASE_UNSAFE;
@@ -28,13 +28,13 @@ void session_set_unsafe(struct session *session, bool unsafe)
 		session->phase = PHASE_CHANGED;
 }
 
-void session_forget_blocks(struct session *session)
+void session_wipe_block_cache(struct session *session)
 {
 	block_set_wipe(&session->block_cache);
 	memset(session->fresh, 0, sizeof(session->fresh));
 }
 
-void session_expect_reset(struct session *session)
+void session_forget_volatile_gauge_state(struct session *session)
 {
 	session->access_knowledge = ACCESS_UNKNOWN;
 	session->link->selection.is_known = false;
@@ -59,7 +59,7 @@ enum gauge_status session_fail_contact_lost(struct session *session, const char 
 	return GAUGE_STATION;
 }
 
-enum gauge_status session_require(struct session *session, enum session_requirement need)
+enum gauge_status session_check_requirement(struct session *session, enum session_requirement need)
 {
 	if (need >= NEED_FIRMWARE && session_in_rom(session))
 		return FAIL(
@@ -103,7 +103,7 @@ void session_report_progress(const struct session *session, const char *text, si
 						  .total = (uint32_t)total });
 }
 
-bool session_should_warn_once(struct session *session, enum session_warning_flag warning)
+bool session_note_warning_if_first(struct session *session, enum session_warning_flag warning)
 {
 	const bool first = !(session->warned & warning);
 

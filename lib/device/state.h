@@ -34,7 +34,7 @@ enum seal_policy {
 	SEAL_LEAVE,
 };
 
-enum write_phase {
+enum pack_write_phase {
 	PHASE_UNTOUCHED,
 	PHASE_CHANGED, /* something may have been written */
 	/* programming is incomplete, so sealing the pack or leaving ROM mode could ruin it */
@@ -42,14 +42,14 @@ enum write_phase {
 };
 
 /* How far the session's access level can be trusted. */
-enum access_knowledge {
+enum access_level_certainty {
 	ACCESS_UNKNOWN,
 	ACCESS_MAY_HAVE_RISEN, /* a key was sent after the level was last read */
 	ACCESS_KNOWN,
 };
 
 /* What the session knows about the contents of the gauge's block registers. */
-struct block_registers {
+struct block_register_cache {
 	bool control_is_zero; /* BlockDataControl() is 0, which selects data flash */
 	bool data_is_known;
 	/* BlockData() may contain access keys, because their block was selected last */
@@ -64,7 +64,7 @@ struct block_registers {
 struct session {
 	struct gauge_pack *pack;
 	const struct gauge_options *options;
-	struct link *link;
+	struct bus_link *link;
 	struct gauge_report *report; /* may be NULL */
 	cJSON *fields;               /* the report's JSON object */
 	struct gauge_error *error;
@@ -72,7 +72,7 @@ struct session {
 
 	enum gauge_mode mode;
 	enum seal_policy seal;
-	enum write_phase phase;
+	enum pack_write_phase phase;
 
 	uint16_t device_type, firmware; /* both are 0 in ROM mode, where they cannot be read */
 	const struct part *part;        /* NULL for a gauge that matches no table */
@@ -92,7 +92,7 @@ struct session {
 	char written_serial[SERIAL_SIZE];
 
 	enum gauge_access access;
-	enum access_knowledge access_knowledge;
+	enum access_level_certainty access_knowledge;
 	uint16_t status; /* CONTROL_STATUS, as last read */
 	/* during an offset measurement, Control() must not be read again before this time */
 	uint64_t next_status_at;
@@ -103,7 +103,7 @@ struct session {
 	bool may_start_gauging;
 	uint16_t voltage_mv; /* 0 until it is read */
 
-	struct block_registers registers;
+	struct block_register_cache registers;
 	struct block_set block_cache; /* blocks as last read */
 	/*
 	 * Marks the cached blocks that are recent enough to verify a write. Bit n of fresh[s]
@@ -181,17 +181,17 @@ void session_note_write(struct session *session);
  * Call this after writes have been undone and the old values read back. `earlier` is the session's
  * phase before those writes. If it is PHASE_UNTOUCHED, the pack counts as untouched again.
  */
-void session_note_writes_undone(struct session *session, enum write_phase earlier);
+void session_note_writes_undone(struct session *session, enum pack_write_phase earlier);
 /* Enters or leaves PHASE_UNSAFE, in which sealing the pack or leaving ROM mode could ruin it. */
-void session_set_unsafe(struct session *session, bool unsafe);
+void session_set_programming_incomplete(struct session *session, bool unsafe);
 
 /* Empties the block cache. Call this when the gauge may have changed its data flash. */
-void session_forget_blocks(struct session *session);
+void session_wipe_block_cache(struct session *session);
 /*
  * Marks the access level and the block registers as unknown. Call this when the gauge is about to
  * be reset, or may have been reset.
  */
-void session_expect_reset(struct session *session);
+void session_forget_volatile_gauge_state(struct session *session);
 /*
  * Marks the pack as gone, so that the session sends nothing more. Call this when a different pack
  * has answered.
@@ -201,7 +201,7 @@ void session_abandon_pack(struct session *session);
 enum gauge_status session_fail_contact_lost(struct session *session, const char *reason);
 
 /* Fails with GAUGE_REFUSED if the gauge does not meet `need`. */
-enum gauge_status session_require(struct session *session, enum session_requirement need);
+enum gauge_status session_check_requirement(struct session *session, enum session_requirement need);
 /* Fails with GAUGE_UNFINISHED if the user has asked to stop. Call it wherever stopping is safe. */
 enum gauge_status session_check_stop_request(struct session *session);
 /*
@@ -214,7 +214,7 @@ void session_end_stop_deferral(struct session *session);
 void session_report_progress(const struct session *session, const char *text, size_t done,
 			     size_t total);
 /* Marks the warning as given. Returns true if it had not yet been given in this session. */
-bool session_should_warn_once(struct session *session, enum session_warning_flag warning);
+bool session_note_warning_if_first(struct session *session, enum session_warning_flag warning);
 
 #define SESSION_WARN(session, ...)                                                                 \
 	options_warn((session)->options, (session)->pack->bus.name, (session)->fields, __VA_ARGS__)
@@ -226,7 +226,7 @@ static inline bool session_in_rom(const struct session *session)
 	return session->mode == MODE_ROM_FOUND || session->mode == MODE_ROM_ENTERED;
 }
 
-static inline bool session_has_flag(const struct session *session, enum gauge_flag flag)
+static inline bool session_has_option_flag(const struct session *session, enum gauge_flag flag)
 {
 	return session->options->flags & flag;
 }

@@ -7,7 +7,7 @@
 
 #include <inttypes.h>
 
-static void format_trace_line(const struct link *link, const struct traced_transfer *transfer,
+static void format_trace_line(const struct bus_link *link, const struct traced_transfer *transfer,
 			      struct buffer *text)
 {
 	const uint64_t time = transfer->started_at - link->opened_at;
@@ -27,7 +27,7 @@ static void format_trace_line(const struct link *link, const struct traced_trans
 		buffer_printf(text, " failed: %s", transfer->error->code);
 }
 
-static void format_vcd_edges(struct link *link, struct buffer *text)
+static void format_vcd_edges(struct bus_link *link, struct buffer *text)
 {
 	const uint64_t origin = link->opened_at * 1000;
 	const uint64_t *times = NULL;
@@ -52,7 +52,7 @@ static void format_vcd_edges(struct link *link, struct buffer *text)
 		buffer_printf(text, "#%" PRIu64 "\n", ++link->last_edge);
 }
 
-static void send_text_event_and_free(const struct link *link, enum gauge_event_kind kind,
+static void send_text_event_and_free(const struct bus_link *link, enum gauge_event_kind kind,
 				     struct buffer *text)
 {
 	if (text->text)
@@ -62,7 +62,7 @@ static void send_text_event_and_free(const struct link *link, enum gauge_event_k
 	buffer_free(text);
 }
 
-void trace_transfer(struct link *link, const struct traced_transfer *transfer)
+void trace_transfer(struct bus_link *link, const struct traced_transfer *transfer)
 {
 	struct buffer waveform = { 0 }, line = { 0 };
 

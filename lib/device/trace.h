@@ -18,6 +18,6 @@ struct traced_transfer {
  * Sends a finished transfer to the caller's event callback: as a line of text with GAUGE_TRACE, and
  * as a waveform with GAUGE_WAVEFORM.
  */
-void trace_transfer(struct link *link, const struct traced_transfer *transfer);
+void trace_transfer(struct bus_link *link, const struct traced_transfer *transfer);
 
 #endif

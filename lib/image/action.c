@@ -51,7 +51,8 @@ void action_list_remove_all_of_kind(struct action_list *list, enum action_kind k
 	list->count = kept;
 }
 
-const struct image_action *action_list_find(const struct action_list *list, enum action_kind kind)
+const struct image_action *action_list_find_first_of_kind(const struct action_list *list,
+							  enum action_kind kind)
 {
 	for (size_t i = 0; i < list->count; i++)
 		if (list->items[i].kind == kind)

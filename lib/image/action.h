@@ -48,7 +48,8 @@ enum gauge_status action_list_add(struct action_list *list, const struct image_a
 				  struct gauge_error *error);
 void action_list_remove_all_of_kind(struct action_list *list, enum action_kind kind);
 /* Returns the first action of this kind, or NULL if there is none. */
-const struct image_action *action_list_find(const struct action_list *list, enum action_kind kind);
+const struct image_action *action_list_find_first_of_kind(const struct action_list *list,
+							  enum action_kind kind);
 /* Wipes and frees the list. It is wiped because its blocks may contain keys. */
 void action_list_free(struct action_list *list);
 

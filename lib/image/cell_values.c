@@ -47,7 +47,8 @@ static const struct {
 	[CELL_FC_SET] = { { "fc_set" }, { "%" } },
 };
 
-const struct part_parameter *cell_parameter(const struct part *part, enum cell_parameter_id value)
+const struct part_parameter *cell_find_parameter(const struct part *part,
+						 enum cell_parameter_id value)
 {
 	const char *const *ids = ids_and_units[value].ids, *const *units =
 								   ids_and_units[value].units;
@@ -55,7 +56,7 @@ const struct part_parameter *cell_parameter(const struct part *part, enum cell_p
 
 	if (!parameter && ids[1])
 		parameter = part_parameter(part, ids[1]);
-	if (!parameter || !value_is_number(parameter->type))
+	if (!parameter || !value_type_is_number(parameter->type))
 		return NULL;
 	if (!units[0] || strcmp(parameter->unit, units[0]) == 0 ||
 	    (units[1] && strcmp(parameter->unit, units[1]) == 0))
@@ -70,10 +71,10 @@ bool parameter_is_hour_rate(const struct part_parameter *parameter)
 
 bool taper_voltage_is_absolute(const struct part_parameter *parameter)
 {
-	return parameter_default(parameter) > TAPER_OFFSET_MAX_MV;
+	return parameter_default_or_nan(parameter) > TAPER_OFFSET_MAX_MV;
 }
 
-double parameter_default(const struct part_parameter *parameter)
+double parameter_default_or_nan(const struct part_parameter *parameter)
 {
 	return parameter && parameter->factory
 		       ? value_decode_number(parameter->type, parameter->factory)

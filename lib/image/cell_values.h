@@ -50,7 +50,8 @@ enum cell_parameter_id {
  * Returns the parameter that stores this property of the battery cell. Returns NULL if the gauge
  * model has no such parameter, or stores it in a unit that rules.c cannot convert.
  */
-const struct part_parameter *cell_parameter(const struct part *part, enum cell_parameter_id value);
+const struct part_parameter *cell_find_parameter(const struct part *part,
+						 enum cell_parameter_id value);
 
 /*
  * True if the parameter stores a current as an hour rate: 10 × capacity ÷ current. A larger stored
@@ -63,6 +64,6 @@ bool parameter_is_hour_rate(const struct part_parameter *parameter);
  */
 bool taper_voltage_is_absolute(const struct part_parameter *parameter);
 /* Returns the parameter's factory default, or NAN if that is unknown or `parameter` is NULL. */
-double parameter_default(const struct part_parameter *parameter);
+double parameter_default_or_nan(const struct part_parameter *parameter);
 
 #endif

@@ -24,8 +24,10 @@ static void mark_per_pack_values_as_from_donor(const struct part *part, struct b
 	}
 }
 
-static enum gauge_status check_limits(const struct gauge_image *image, const struct part *part,
-				      const struct block_set *contents, struct gauge_error *error)
+static enum gauge_status check_image_values_in_range(const struct gauge_image *image,
+						     const struct part *part,
+						     const struct block_set *contents,
+						     struct gauge_error *error)
 {
 	const struct part_parameter *offender;
 	struct block_set values = *contents;
@@ -33,20 +35,23 @@ static enum gauge_status check_limits(const struct gauge_image *image, const str
 
 	if (image->rom) {
 		mark_per_pack_values_as_from_donor(part, &values);
-		status = limits_check(part, &values, NULL, LIMITS_OF_ALL, &offender, error);
+		status = limits_check_edited_values(part, &values, NULL, LIMITS_OF_ALL, &offender,
+						    error);
 	}
 	if (status == GAUGE_OK)
-		status = limits_check(part, image->rom ? &image->blocks : contents, NULL,
-				      LIMITS_OF_ALL, &offender, error);
+		status = limits_check_edited_values(part, image->rom ? &image->blocks : contents,
+						    NULL, LIMITS_OF_ALL, &offender, error);
 	if (status != GAUGE_OK)
 		image_prefix_error_with_line(image, part, offender, error);
 	block_set_wipe(&values);
 	return status;
 }
 
-enum gauge_status image_check_values(const struct gauge_options *options,
-				     const struct gauge_image *image, const struct part *part,
-				     const struct block_set *contents, struct gauge_error *error)
+enum gauge_status image_check_ranges_and_keys(const struct gauge_options *options,
+					      const struct gauge_image *image,
+					      const struct part *part,
+					      const struct block_set *contents,
+					      struct gauge_error *error)
 {
 	const struct part_traits *traits = part_traits(part ? part : image->target.family);
 	const struct block *block = block_set_find(contents, traits->key_subclass, 0);
@@ -54,7 +59,7 @@ enum gauge_status image_check_values(const struct gauge_options *options,
 	uint8_t keys[BLOCK_SIZE];
 
 	if (!(options->allowed & ALLOW_RANGE))
-		TRY(check_limits(image, part, contents, error));
+		TRY(check_image_values_in_range(image, part, contents, error));
 	if (!block)
 		return GAUGE_OK;
 	memcpy(factory.data, &traits->factory_keys, sizeof(traits->factory_keys));

@@ -10,7 +10,7 @@
 
 static const char *const labels[] = { "first", "second" };
 
-struct image_pair {
+struct image_comparison {
 	const struct gauge_options *options;
 	const struct gauge_image *images[2];
 	struct block_set contents[2];
@@ -19,7 +19,8 @@ struct image_pair {
 	size_t count;
 };
 
-static cJSON *add_difference_entry(struct image_pair *pair, const char *name, const char *text)
+static cJSON *add_difference_entry(struct image_comparison *pair, const char *name,
+				   const char *text)
 {
 	cJSON *entry = json_append(pair->list, cJSON_CreateObject());
 
@@ -29,7 +30,7 @@ static cJSON *add_difference_entry(struct image_pair *pair, const char *name, co
 	return entry;
 }
 
-static void add_difference_if_texts_differ(struct image_pair *pair, const char *name,
+static void add_difference_if_texts_differ(struct image_comparison *pair, const char *name,
 					   const char *first, const char *second)
 {
 	char text[VALUE_TEXT_SIZE];
@@ -44,7 +45,7 @@ static void add_difference_if_texts_differ(struct image_pair *pair, const char *
 	json_set_text(entry, labels[1], second);
 }
 
-static void add_difference_if_words_differ(struct image_pair *pair, const char *name,
+static void add_difference_if_words_differ(struct image_comparison *pair, const char *name,
 					   uint32_t first, uint32_t second)
 {
 	char texts[2][16];
@@ -54,7 +55,7 @@ static void add_difference_if_words_differ(struct image_pair *pair, const char *
 	add_difference_if_texts_differ(pair, name, texts[0], texts[1]);
 }
 
-static void compare_targets(struct image_pair *pair)
+static void compare_targets(struct image_comparison *pair)
 {
 	const struct image_target *a = &pair->images[0]->target, *b = &pair->images[1]->target;
 
@@ -66,7 +67,7 @@ static void compare_targets(struct image_pair *pair)
 		add_difference_if_words_differ(pair, "firmware", a->firmware, b->firmware);
 }
 
-static bool layout_covers(const struct part_memory_layout *layout, size_t address)
+static bool layout_covers_address(const struct part_memory_layout *layout, size_t address)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (address - layout->regions[i].address < layout->regions[i].size)
@@ -78,7 +79,7 @@ static bool layout_covers(const struct part_memory_layout *layout, size_t addres
  * Reports each data flash row in which the images differ at an address that `layout` assigns to no
  * subclass. The bytes are not shown, because they may be keys.
  */
-static void compare_data_flash_rows(struct image_pair *pair, const struct rom_image *a,
+static void compare_data_flash_rows(struct image_comparison *pair, const struct rom_image *a,
 				    const struct rom_image *b,
 				    const struct part_memory_layout *layout)
 {
@@ -88,7 +89,7 @@ static void compare_data_flash_rows(struct image_pair *pair, const struct rom_im
 		bool differs = false;
 
 		for (size_t at = row; at < row + ROM_DATA_ROW_SIZE; at++)
-			if (!layout_covers(layout, at) &&
+			if (!layout_covers_address(layout, at) &&
 			    (a->data[at] != b->data[at] ||
 			     (at < ROM_EEPROM_SIZE &&
 			      a->eeprom_written[at] != b->eeprom_written[at])))
@@ -99,7 +100,7 @@ static void compare_data_flash_rows(struct image_pair *pair, const struct rom_im
 	}
 }
 
-static void compare_rom_images(struct image_pair *pair)
+static void compare_rom_images(struct image_comparison *pair)
 {
 	const struct gauge_image *first = pair->images[0], *second = pair->images[1];
 	const struct part_memory_layout *layout_a =
@@ -128,7 +129,7 @@ static void compare_rom_images(struct image_pair *pair)
 		compare_data_flash_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
 }
 
-static void compare_subcommands(struct image_pair *pair)
+static void compare_subcommands(struct image_comparison *pair)
 {
 	struct buffer names[2] = { { 0 }, { 0 } };
 
@@ -141,7 +142,7 @@ static void compare_subcommands(struct image_pair *pair)
 	buffer_free(&names[1]);
 }
 
-static void add_one_sided_difference(struct image_pair *pair, size_t side, const char *name,
+static void add_one_sided_difference(struct image_comparison *pair, size_t side, const char *name,
 				     const char *at, cJSON *value, const char *shown)
 {
 	char text[VALUE_TEXT_SIZE + 32];
@@ -155,8 +156,8 @@ static void add_one_sided_difference(struct image_pair *pair, size_t side, const
 	json_set_text(entry, labels[!side], NULL);
 }
 
-static bool has_bits_other_lacks(const struct image_pair *pair, size_t side, uint8_t subclass,
-				 size_t offset, size_t size)
+static bool side_defines_bits_other_lacks(const struct image_comparison *pair, size_t side,
+					  uint8_t subclass, size_t offset, size_t size)
 {
 	uint8_t ignored;
 
@@ -167,7 +168,7 @@ static bool has_bits_other_lacks(const struct image_pair *pair, size_t side, uin
 	return false;
 }
 
-static void add_parameters_only_on_side(struct image_pair *pair, size_t side)
+static void add_parameters_only_on_side(struct image_comparison *pair, size_t side)
 {
 	char at[16], shown[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -176,8 +177,8 @@ static void add_parameters_only_on_side(struct image_pair *pair, size_t side)
 		const struct part_parameter *parameter = &pair->part->parameters[i];
 
 		if (parameter->group == GROUP_KEYS ||
-		    !has_bits_other_lacks(pair, side, parameter->subclass, parameter->offset,
-					  parameter->type.size))
+		    !side_defines_bits_other_lacks(pair, side, parameter->subclass,
+						   parameter->offset, parameter->type.size))
 			continue;
 
 		const bool whole = block_set_get_value(&pair->contents[side], parameter, bytes);
@@ -195,22 +196,22 @@ static void add_parameters_only_on_side(struct image_pair *pair, size_t side)
  * by the other image. Always false for key bytes, and for the zeros that pad a block past the end
  * of its subclass.
  */
-static bool unnamed_byte_is_only_on_side(const struct image_pair *pair, size_t side,
+static bool unnamed_byte_is_only_on_side(const struct image_comparison *pair, size_t side,
 					 const struct block *block, size_t i)
 {
 	const size_t offset = (size_t)block->index * BLOCK_SIZE + i;
 	const struct part *part = pair->part;
 	const struct part_subclass *subclass = part ? part_subclass(part, block->subclass) : NULL;
 
-	if (group_at(part, block->subclass, offset) == GROUP_KEYS ||
+	if (group_of_data_flash_byte(part, block->subclass, offset) == GROUP_KEYS ||
 	    (part && part_parameter_at(part, block->subclass, offset)))
 		return false;
 	if (subclass && offset >= subclass->size && block->data[i] == 0)
 		return false;
-	return has_bits_other_lacks(pair, side, block->subclass, offset, 1);
+	return side_defines_bits_other_lacks(pair, side, block->subclass, offset, 1);
 }
 
-static void add_unnamed_bytes_only_on_side(struct image_pair *pair, size_t side)
+static void add_unnamed_bytes_only_on_side(struct image_comparison *pair, size_t side)
 {
 	const struct block_set *contents = &pair->contents[side];
 	char at[32], hex[HEX_SIZE(BLOCK_SIZE)];
@@ -230,7 +231,7 @@ static void add_unnamed_bytes_only_on_side(struct image_pair *pair, size_t side)
 		}
 }
 
-static void compare_contents(struct image_pair *pair)
+static void compare_contents(struct image_comparison *pair)
 {
 	pair->count += block_set_diff(pair->part, &pair->contents[0], &pair->contents[1],
 				      (struct diff_labels){ labels[0], labels[1] }, pair->list);
@@ -256,8 +257,8 @@ static void compare_contents(struct image_pair *pair)
  * Moves each value of the second image to the location that the first image's gauge model uses for
  * that parameter. Images for different models can then be compared byte by byte.
  */
-static enum gauge_status relocate_second_image_values(struct image_pair *pair,
-						      struct gauge_error *error)
+static enum gauge_status map_second_image_to_first_part(struct image_comparison *pair,
+							struct gauge_error *error)
 {
 	const struct part *own = pair->images[1]->target.part;
 	struct block_set moved = { 0 };
@@ -274,8 +275,8 @@ static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 		snprintf(at, sizeof(at), "%u/%u", from->subclass, from->offset);
 		if (to && to->type.size == from->type.size &&
 		    (to->group == GROUP_KEYS) == (from->group == GROUP_KEYS))
-			status = block_set_put(&moved, to->subclass, to->offset, bytes,
-					       to->type.size, error);
+			status = block_set_put_bytes(&moved, to->subclass, to->offset, bytes,
+						     to->type.size, error);
 		else if (from->group != GROUP_KEYS)
 			add_one_sided_difference(pair, 1, from->id, at, value_to_json(from, bytes),
 						 value_format_text(from, bytes, shown));
@@ -287,7 +288,7 @@ static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 	return status;
 }
 
-static enum gauge_status build_contents_of_both_images(struct image_pair *pair,
+static enum gauge_status build_contents_of_both_images(struct image_comparison *pair,
 						       struct gauge_error *error)
 {
 	for (size_t side = 0; side < 2; side++) {
@@ -302,19 +303,20 @@ static enum gauge_status build_contents_of_both_images(struct image_pair *pair,
 				"%s cannot be compared with %s: where its firmware keeps each "
 				"subclass is not known; flash it to a pack, and compare the dump",
 				image->path, other->path);
-		TRY(image_build_contents_unchecked(image, part, &pair->contents[side], error));
+		TRY(image_build_contents_ignoring_limits(image, part, &pair->contents[side],
+							 error));
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status compare_images(struct image_pair *pair, struct gauge_error *error)
+static enum gauge_status compare_images(struct image_comparison *pair, struct gauge_error *error)
 {
 	const struct gauge_image *a = pair->images[0], *b = pair->images[1];
 
 	TRY(build_contents_of_both_images(pair, error));
 	compare_targets(pair);
 	if (b->target.part && b->target.part != pair->part)
-		TRY(relocate_second_image_values(pair, error));
+		TRY(map_second_image_to_first_part(pair, error));
 	if (image_switches_to_hdq(a) != image_switches_to_hdq(b))
 		add_difference_entry(pair, "switches_to_hdq",
 				     "only one of them switches the gauge to HDQ");
@@ -339,12 +341,12 @@ enum gauge_status gauge_image_diff(const struct gauge_options *options,
 				   const struct gauge_image *second, struct gauge_report *report,
 				   struct gauge_error *error)
 {
-	struct image_pair pair = {
+	struct image_comparison pair = {
 		.options = options,
 		.images = { first, second },
 		.part = first->target.part ? first->target.part : second->target.part,
-		.fields = report_fields(report),
-		.list = json_get_or_add_array(report_fields(report), "differences")
+		.fields = report_get_json_fields(report),
+		.list = json_get_or_add_array(report_get_json_fields(report), "differences")
 	};
 	const enum gauge_status status = compare_images(&pair, error);
 

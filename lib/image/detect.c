@@ -20,7 +20,7 @@ static enum gauge_status fail_unsupported_format(const struct gauge_image *image
  * True if the file name ends in .senc. The name is checked as well as the content, because we do
  * not know that every .senc file starts with "TIENCR".
  */
-static bool is_named_senc(const struct gauge_image *image)
+static bool has_senc_extension(const struct gauge_image *image)
 {
 	const char *ending = strrchr(image->path, '.');
 
@@ -41,7 +41,7 @@ static enum gauge_status fail_senc_unsupported(const struct gauge_image *image,
 static enum gauge_status fail_unknown_format(const struct gauge_image *image, const char *why,
 					     struct gauge_error *error)
 {
-	if (is_named_senc(image))
+	if (has_senc_extension(image))
 		return fail_senc_unsupported(image, error);
 	return LINE_FAIL(image, 1, error, "unknown-format", "not an image: %s", why);
 }
@@ -73,7 +73,7 @@ static bool has_flashstream_line(const char *text)
  * Replaces no-break spaces, which come with text pasted from a web page or a PDF, with ordinary
  * spaces. Returns a pointer to the first character that is not blank.
  */
-static const char *replace_no_break_spaces(char *text)
+static const char *replace_nbsp_and_skip_blanks(char *text)
 {
 	for (char *at = text; *at; at++)
 		if (at[0] == '\xc2' && at[1] == '\xa0')
@@ -85,15 +85,15 @@ static enum gauge_status detect_and_read_text_format(const struct gauge_options 
 						     struct gauge_image *image, struct buffer *text,
 						     struct gauge_error *error)
 {
-	const char *start = replace_no_break_spaces(text->text);
+	const char *start = replace_nbsp_and_skip_blanks(text->text);
 
-	if (srec_recognise(start) && is_named_senc(image))
+	if (srec_text_starts_with_record(start) && has_senc_extension(image))
 		return fail_senc_unsupported(image, error);
-	if (srec_recognise(start))
+	if (srec_text_starts_with_record(start))
 		return srec_read(options, image, text->text, error);
 	if (has_flashstream_line(start))
 		return stream_parse_and_analyse(options, image, text->text, error);
-	if (gg_recognise(start))
+	if (gg_text_looks_like_export(start))
 		return gg_read(options, image, text, error);
 	if (*start == ';')
 		return stream_parse_and_analyse(options, image, text->text, error);
@@ -120,7 +120,7 @@ enum gauge_status image_detect_format_and_parse(const struct gauge_options *opti
 			".gg.csv under Data Memory in bqStudio, and save a workbook as CSV",
 			error);
 
-	enum gauge_status status = text_decode(image->path, data, size, &text, error);
+	enum gauge_status status = text_decode_to_utf8(image->path, data, size, &text, error);
 
 	if (status == GAUGE_BAD_INPUT) {
 		/*
@@ -129,7 +129,7 @@ enum gauge_status image_detect_format_and_parse(const struct gauge_options *opti
 		 */
 		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
 
-		if (is_dfi && !is_named_senc(image))
+		if (is_dfi && !has_senc_extension(image))
 			return dfi_read(options, image, data, error);
 		return fail_unknown_format(
 			image, "it is not text, or is damaged, and a .dfi has 1024 or 1025 bytes",

@@ -17,8 +17,8 @@ struct block_set_comparison {
 	cJSON *list;
 };
 
-static bool differs_at(const struct block_set_comparison *comparison, uint8_t subclass,
-		       size_t offset)
+static bool known_bits_differ_at(const struct block_set_comparison *comparison, uint8_t subclass,
+				 size_t offset)
 {
 	uint8_t first, second;
 	const uint8_t known = block_set_get_byte(comparison->sides[0], subclass, offset, &first) &
@@ -31,8 +31,9 @@ static bool differs_at(const struct block_set_comparison *comparison, uint8_t su
  * Copies bytes from the compared block set number `side`. Where that set specifies no value for a
  * bit, takes the bit from the other set, so that it does not appear to differ.
  */
-static void read_bytes_of_side(const struct block_set_comparison *comparison, size_t side,
-			       uint8_t subclass, size_t offset, uint8_t *bytes, size_t size)
+static void get_side_bytes_filled_from_other(const struct block_set_comparison *comparison,
+					     size_t side, uint8_t subclass, size_t offset,
+					     uint8_t *bytes, size_t size)
 {
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
@@ -63,7 +64,8 @@ static void add_both_values_to_entry(const struct block_set_comparison *comparis
 	struct buffer text = { 0 };
 
 	for (size_t side = 0; side < 2; side++) {
-		read_bytes_of_side(comparison, side, subclass, offset, bytes[side], size);
+		get_side_bytes_filled_from_other(comparison, side, subclass, offset, bytes[side],
+						 size);
 		hex_encode(bytes[side], size, raw[side]);
 		if (parameter)
 			value_format_text(
@@ -86,11 +88,12 @@ static void add_both_values_to_entry(const struct block_set_comparison *comparis
 	buffer_free(&text);
 }
 
-static void add_difference(const struct block_set_comparison *comparison,
-			   const struct part_parameter *parameter, uint8_t subclass, size_t offset,
-			   size_t size)
+static void append_value_difference_entry(const struct block_set_comparison *comparison,
+					  const struct part_parameter *parameter, uint8_t subclass,
+					  size_t offset, size_t size)
 {
-	const enum parameter_group group = group_at(comparison->part, subclass, offset);
+	const enum parameter_group group =
+		group_of_data_flash_byte(comparison->part, subclass, offset);
 	cJSON *entry = json_append(comparison->list, cJSON_CreateObject());
 	struct scaled_parameter storage;
 	char at[32];
@@ -111,8 +114,8 @@ static void add_difference(const struct block_set_comparison *comparison,
 	json_set_text(entry, "text", "the keys differ");
 }
 
-static const struct part_parameter *parameter_at(const struct part *part, uint8_t subclass,
-						 size_t offset)
+static const struct part_parameter *parameter_at_if_part_known(const struct part *part,
+							       uint8_t subclass, size_t offset)
 {
 	return part ? part_parameter_at(part, subclass, offset) : NULL;
 }
@@ -122,30 +125,32 @@ static const struct part_parameter *parameter_at(const struct part *part, uint8_
  * entry covers that whole parameter. Otherwise it covers the run of differing bytes. Returns the
  * offset after the last byte covered.
  */
-static size_t add_difference_at(const struct block_set_comparison *comparison, uint8_t subclass,
-				size_t offset)
+static size_t add_difference_for_field_at(const struct block_set_comparison *comparison,
+					  uint8_t subclass, size_t offset)
 {
-	const struct part_parameter *parameter = parameter_at(comparison->part, subclass, offset);
+	const struct part_parameter *parameter =
+		parameter_at_if_part_known(comparison->part, subclass, offset);
 	size_t end = offset + 1;
 
 	if (parameter) {
 		offset = parameter->offset;
 		end = offset + parameter->type.size;
-	} else if (group_at(comparison->part, subclass, offset) == GROUP_KEYS) {
+	} else if (group_of_data_flash_byte(comparison->part, subclass, offset) == GROUP_KEYS) {
 		/*
 		 * Report the keys as one difference, so as not to show which of
 		 * their bytes match.
 		 */
 		end = offset - offset % BLOCK_SIZE + BLOCK_SIZE;
-		while (offset % BLOCK_SIZE &&
-		       group_at(comparison->part, subclass, offset - 1) == GROUP_KEYS)
+		while (offset % BLOCK_SIZE && group_of_data_flash_byte(comparison->part, subclass,
+								       offset - 1) == GROUP_KEYS)
 			offset--;
 	} else {
-		while (end - offset < BLOCK_SIZE && differs_at(comparison, subclass, end) &&
-		       !parameter_at(comparison->part, subclass, end))
+		while (end - offset < BLOCK_SIZE &&
+		       known_bits_differ_at(comparison, subclass, end) &&
+		       !parameter_at_if_part_known(comparison->part, subclass, end))
 			end++;
 	}
-	add_difference(comparison, parameter, subclass, offset, end - offset);
+	append_value_difference_entry(comparison, parameter, subclass, offset, end - offset);
 	return end;
 }
 
@@ -162,8 +167,9 @@ size_t block_set_diff(const struct part *part, const struct block_set *first,
 		if (i == 0 || block->subclass != block[-1].subclass || offset < start)
 			offset = start;
 		while (offset < start + BLOCK_SIZE) {
-			if (differs_at(&comparison, block->subclass, offset)) {
-				offset = add_difference_at(&comparison, block->subclass, offset);
+			if (known_bits_differ_at(&comparison, block->subclass, offset)) {
+				offset = add_difference_for_field_at(&comparison, block->subclass,
+								     offset);
 				count++;
 			} else {
 				offset++;

@@ -58,18 +58,19 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
  * Computes the bytes that the image writes, like image_build_contents(), but does not check the
  * values against their limits. Use it for commands that only show or compare images.
  */
-enum gauge_status image_build_contents_unchecked(const struct gauge_image *image,
-						 const struct part *part,
-						 struct block_set *contents,
-						 struct gauge_error *error);
+enum gauge_status image_build_contents_ignoring_limits(const struct gauge_image *image,
+						       const struct part *part,
+						       struct block_set *contents,
+						       struct gauge_error *error);
 /*
  * Stores `rom`, the raw memory contents, in the image, which will free it. Then works out which
  * gauge model the image is for. Before calling, set in image->target any identity that the file
  * states, such as a device type in its header.
  */
-enum gauge_status image_attach_rom_and_find_target(const struct gauge_options *options,
-						   struct gauge_image *image, struct rom_image *rom,
-						   struct gauge_error *error);
+enum gauge_status image_attach_rom_and_identify_target(const struct gauge_options *options,
+						       struct gauge_image *image,
+						       struct rom_image *rom,
+						       struct gauge_error *error);
 /*
  * The numbers of the FlashStream lines that check the device type, firmware version and firmware
  * checksum. They are used in error messages. A number is 0 if the file has no such check.
@@ -81,18 +82,21 @@ struct identity_line_numbers {
  * Works out which gauge a stream is for, and fills in image->target. The evidence is the firmware
  * version in instruction flash, the firmware checksum and the Device Name in data flash.
  */
-enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
-				    struct identity_line_numbers lines, struct gauge_error *error);
+enum gauge_status image_identify_target_and_warn(const struct gauge_options *options,
+						 struct gauge_image *image,
+						 struct identity_line_numbers lines,
+						 struct gauge_error *error);
 /*
  * Chooses the gauge model if the file does not specify one. Uses --part if that model is compatible
  * with the file. Otherwise looks the model up by device type and firmware version.
  */
-void image_choose_part(const struct gauge_options *options, struct image_target *target);
+void image_set_target_part_and_family(const struct gauge_options *options,
+				      struct image_target *target);
 /*
  * If the gauge model has exactly one known firmware version, stores it in *firmware and returns
  * true. Otherwise returns false.
  */
-bool part_get_sole_firmware(const struct part *part, uint16_t *firmware);
+bool part_get_sole_firmware_version(const struct part *part, uint16_t *firmware);
 /* Adds "part", "device_type" and "firmware" to `fields`, omitting any that is unknown. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);
 

@@ -53,7 +53,7 @@ static enum gauge_status check_values_can_be_encoded(const struct gauge_image *i
 		return GAUGE_OK;
 
 	const enum gauge_status status =
-		image_build_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_ignoring_limits(image, image->target.part, &contents, error);
 
 	block_set_wipe(&contents);
 	return status;
@@ -71,7 +71,7 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 	if (status == GAUGE_OK)
 		status = check_values_can_be_encoded(*image, error);
 	if (status == GAUGE_OK)
-		status = digest_as_hex(data, size, (*image)->sha256, error);
+		status = digest_sha256_as_hex(data, size, (*image)->sha256, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -94,9 +94,11 @@ enum gauge_status gauge_image_load(const struct gauge_options *options, const ch
 	return status;
 }
 
-enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
-				  const struct block_set *contents, struct gauge_image **image,
-				  struct gauge_error *error)
+enum gauge_status image_create_from_pack_blocks(const struct image_target *target,
+						const char *serial,
+						const struct block_set *contents,
+						struct gauge_image **image,
+						struct gauge_error *error)
 {
 	TRY(image_allocate("dump", image, error));
 	(*image)->source = SOURCE_PACK;
@@ -110,9 +112,10 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 	return GAUGE_OK;
 }
 
-enum gauge_status image_from_rom(const struct gauge_options *options,
-				 const struct image_target *target, struct rom_image *rom,
-				 struct gauge_image **image, struct gauge_error *error)
+enum gauge_status image_create_from_rom_image(const struct gauge_options *options,
+					      const struct image_target *target,
+					      struct rom_image *rom, struct gauge_image **image,
+					      struct gauge_error *error)
 {
 	enum gauge_status status = image_allocate("the pack's image", image, error);
 
@@ -122,7 +125,7 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 	}
 	(*image)->format = "flashstream";
 	(*image)->target = *target;
-	status = image_attach_rom_and_find_target(options, *image, rom, error);
+	status = image_attach_rom_and_identify_target(options, *image, rom, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -137,7 +140,8 @@ const struct part_memory_layout *image_find_data_flash_layout(const struct gauge
 
 	if (!image->rom || !part || !image_target_matches_part(target, part))
 		return NULL;
-	return rom_image_layout(image->rom, part, target->has_firmware ? &target->firmware : NULL);
+	return rom_image_find_layout(image->rom, part,
+				     target->has_firmware ? &target->firmware : NULL);
 }
 
 static enum gauge_status build_contents_by_source_format(const struct gauge_image *image,
@@ -201,16 +205,17 @@ image_build_contents_for_pack(const struct gauge_options *options, const struct 
 	if (options->allowed & ALLOW_RANGE)
 		return build_contents_by_source_format(image, part, false, pack, contents, error);
 	TRY(build_contents_by_source_format(image, part, true, pack, contents, error));
-	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
+	if (limits_check_edited_values(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) ==
+	    GAUGE_OK)
 		return GAUGE_OK;
 	image_prefix_error_with_line(image, part, offender, error);
 	return GAUGE_REFUSED;
 }
 
-enum gauge_status image_build_contents_unchecked(const struct gauge_image *image,
-						 const struct part *part,
-						 struct block_set *contents,
-						 struct gauge_error *error)
+enum gauge_status image_build_contents_ignoring_limits(const struct gauge_image *image,
+						       const struct part *part,
+						       struct block_set *contents,
+						       struct gauge_error *error)
 {
 	return build_contents_by_source_format(image, part, false, NULL, contents, error);
 }
@@ -230,7 +235,7 @@ bool image_target_matches_part(const struct image_target *target, const struct p
 	return !target->has_device_type && !target->has_firmware;
 }
 
-bool part_get_sole_firmware(const struct part *part, uint16_t *firmware)
+bool part_get_sole_firmware_version(const struct part *part, uint16_t *firmware)
 {
 	for (size_t i = 0; i < part->identity_count; i++) {
 		*firmware = part->identities[0].firmware_min;
@@ -241,13 +246,14 @@ bool part_get_sole_firmware(const struct part *part, uint16_t *firmware)
 	return part->identity_count > 0;
 }
 
-void image_choose_part(const struct gauge_options *options, struct image_target *target)
+void image_set_target_part_and_family(const struct gauge_options *options,
+				      struct image_target *target)
 {
 	if (!target->part && options->part && image_target_matches_part(target, options->part))
 		target->part = options->part;
 	if (!target->part && target->has_device_type && target->has_firmware)
-		target->part =
-			catalog_identify(&options->catalog, target->device_type, target->firmware);
+		target->part = catalog_find_by_identity(&options->catalog, target->device_type,
+							target->firmware);
 	if (target->has_device_type)
 		target->family =
 			catalog_find_by_device_type(&options->catalog, target->device_type);
@@ -308,7 +314,7 @@ void image_report_warnings(const struct gauge_options *options, const struct gau
 			options_warn(options, adapter, fields, "%s", image->warnings[i].text);
 }
 
-bool image_contains_text(const struct gauge_image *image, const char *text)
+bool image_data_contains_c_string(const struct gauge_image *image, const char *text)
 {
 	const size_t size = strlen(text) + 1;
 

@@ -127,9 +127,11 @@ image_build_contents_for_pack(const struct gauge_options *options, const struct 
  * must be within its limits, whether it was set by name or as raw bytes. No unseal or full-access
  * key may look like a Control() subcommand.
  */
-enum gauge_status image_check_values(const struct gauge_options *options,
-				     const struct gauge_image *image, const struct part *part,
-				     const struct block_set *contents, struct gauge_error *error);
+enum gauge_status image_check_ranges_and_keys(const struct gauge_options *options,
+					      const struct gauge_image *image,
+					      const struct part *part,
+					      const struct block_set *contents,
+					      struct gauge_error *error);
 /*
  * Sets an error saying that nothing in the ROM image shows that it is for the connected gauge's
  * model. Always returns GAUGE_REFUSED, with the error code "firmware".
@@ -146,9 +148,11 @@ void image_prefix_error_with_line(const struct gauge_image *image, const struct 
  * Makes an image from the blocks that were read from a pack, and marks it as a dump of that one
  * pack. `serial` may be "".
  */
-enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
-				  const struct block_set *contents, struct gauge_image **image,
-				  struct gauge_error *error);
+enum gauge_status image_create_from_pack_blocks(const struct image_target *target,
+						const char *serial,
+						const struct block_set *contents,
+						struct gauge_image **image,
+						struct gauge_error *error);
 
 /*
  * Makes an image, for gauge_image_save(), from what was read from a pack in ROM mode. It takes
@@ -158,18 +162,19 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
  * Unless rom->kind is ROM_IMAGE_DFI, `rom` must include the firmware checksum and the first
  * instruction rows, with the integrity word in place.
  */
-enum gauge_status image_from_rom(const struct gauge_options *options,
-				 const struct image_target *target, struct rom_image *rom,
-				 struct gauge_image **image, struct gauge_error *error);
+enum gauge_status image_create_from_rom_image(const struct gauge_options *options,
+					      const struct image_target *target,
+					      struct rom_image *rom, struct gauge_image **image,
+					      struct gauge_error *error);
 
 /*
  * Checks that `format` is a format for ROM-mode images and that `path` can be written. Call it
  * before reading a pack, so that a mistake is found early. If `format` is NULL, the path's
  * extension selects the format. Sets *needed to the kind of ROM image that the format requires.
  */
-enum gauge_status image_check_format_holds_rom_image(const char *format, const char *path,
-						     enum rom_image_kind *needed,
-						     struct gauge_error *error);
+enum gauge_status image_check_rom_format_and_path(const char *format, const char *path,
+						  enum rom_image_kind *needed,
+						  struct gauge_error *error);
 /* Saves as gauge_image_save() does, and also gives the SHA-256 of the file. */
 enum gauge_status image_save(const struct gauge_options *options, const struct gauge_image *image,
 			     const char *format, const char *path, char sha256[DIGEST_TEXT_SIZE],
@@ -183,14 +188,14 @@ const struct part_memory_layout *image_find_data_flash_layout(const struct gauge
 							      const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)
 {
-	return action_list_find(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
+	return action_list_find_first_of_kind(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
 }
 
 /*
  * True if the image's data flash contains this text, followed by a NUL, at any position. It is used
  * to find out whether the image contains a pack's serial number.
  */
-bool image_contains_text(const struct gauge_image *image, const char *text);
+bool image_data_contains_c_string(const struct gauge_image *image, const char *text);
 
 /* True if flashing the stream overwrites the gauge's keys. `part` may be NULL. */
 bool image_writes_any_keys(const struct gauge_image *image, const struct part *part);

@@ -85,7 +85,7 @@ static enum gauge_status assume_nominal_voltage(struct cell_datasheet *cell,
 static const struct part_parameter *parameter_if_settable(const struct image_draft *draft,
 							  const struct part_parameter *parameter)
 {
-	const struct part_parameter *capacity = cell_parameter(draft->part, CELL_CAPACITY);
+	const struct part_parameter *capacity = cell_find_parameter(draft->part, CELL_CAPACITY);
 
 	if (!parameter || (part_subclass(draft->part, parameter->subclass)->in_ram &&
 			   !part_subclass(draft->part, capacity->subclass)->in_ram))
@@ -97,9 +97,9 @@ static const struct part_parameter *parameter_if_settable(const struct image_dra
  * Sets the parameter in the new image to `number`, which is in the stored unit. Does nothing if the
  * parameter is NULL or not settable. Returns GAUGE_REFUSED if the number is outside its limits.
  */
-static enum gauge_status set_value(struct image_draft *draft,
-				   const struct part_parameter *parameter, double number,
-				   struct gauge_error *error)
+static enum gauge_status set_draft_parameter_if_settable(struct image_draft *draft,
+							 const struct part_parameter *parameter,
+							 double number, struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[48];
@@ -126,14 +126,14 @@ static enum gauge_status set_value(struct image_draft *draft,
  * Sets the parameter to `number`, clamped to the parameter's limits. It is used for values that are
  * computed here, not for those that the user gave.
  */
-static enum gauge_status set_clamped_value(struct image_draft *draft,
-					   const struct part_parameter *parameter, double number,
-					   struct gauge_error *error)
+static enum gauge_status set_draft_parameter_clamped(struct image_draft *draft,
+						     const struct part_parameter *parameter,
+						     double number, struct gauge_error *error)
 {
 	if (!parameter)
 		return GAUGE_OK;
-	return set_value(draft, parameter, fmin(fmax(number, parameter->min), parameter->max),
-			 error);
+	return set_draft_parameter_if_settable(
+		draft, parameter, fmin(fmax(number, parameter->min), parameter->max), error);
 }
 
 static enum gauge_status set_capacity_and_energy_values(struct image_draft *draft,
@@ -143,10 +143,11 @@ static enum gauge_status set_capacity_and_energy_values(struct image_draft *draf
 	const struct part *part = draft->part;
 	const struct cell_datasheet *cell = &draft->cell;
 	const struct part_parameter *scale =
-		parameter_if_settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
+		parameter_if_settable(draft, cell_find_parameter(part, CELL_ENERGY_SCALE));
 	const double factor = scale && cell->capacity_mah > UNSCALED_MAX_MAH ? 10 : 1;
 
-	TRY(set_value(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
+	TRY(set_draft_parameter_if_settable(draft, cell_find_parameter(part, CELL_CAPACITY),
+					    cell->capacity_mah, error));
 	/*
 	 * Set Qmax to the capacity if Qmax is stored in mAh. Other gauge models store Qmax as a
 	 * fraction of the capacity, and their default is already right.
@@ -155,14 +156,17 @@ static enum gauge_status set_capacity_and_energy_values(struct image_draft *draf
 		const struct part_parameter *qmax = part_parameter(part, qmax_ids[i]);
 
 		if (qmax && strcmp(qmax->unit, "mAh") == 0)
-			TRY(set_value(draft, qmax, cell->capacity_mah, error));
+			TRY(set_draft_parameter_if_settable(draft, qmax, cell->capacity_mah,
+							    error));
 	}
-	TRY(set_clamped_value(draft, cell_parameter(part, CELL_CC_THRESHOLD),
-			      0.9 * cell->capacity_mah, error));
-	TRY(set_value(draft, cell_parameter(part, CELL_ENERGY),
-		      cell->capacity_mah * cell->nominal_mv / 1000 / factor, error));
-	TRY(set_value(draft, scale, factor, error));
-	return set_value(draft, part_parameter(part, "design_voltage"), cell->nominal_mv, error);
+	TRY(set_draft_parameter_clamped(draft, cell_find_parameter(part, CELL_CC_THRESHOLD),
+					0.9 * cell->capacity_mah, error));
+	TRY(set_draft_parameter_if_settable(draft, cell_find_parameter(part, CELL_ENERGY),
+					    cell->capacity_mah * cell->nominal_mv / 1000 / factor,
+					    error));
+	TRY(set_draft_parameter_if_settable(draft, scale, factor, error));
+	return set_draft_parameter_if_settable(draft, part_parameter(part, "design_voltage"),
+					       cell->nominal_mv, error);
 }
 
 static enum gauge_status set_charge_voltages(struct image_draft *draft, struct gauge_error *error)
@@ -174,28 +178,34 @@ static enum gauge_status set_charge_voltages(struct image_draft *draft, struct g
 		"cell_charge_voltage_t3_t4",
 	};
 	const struct part *part = draft->part;
-	const struct part_parameter *taper = cell_parameter(part, CELL_TAPER_VOLTAGE);
+	const struct part_parameter *taper = cell_find_parameter(part, CELL_TAPER_VOLTAGE);
 	const double charge_mv = draft->cell.charge_mv;
 	double highest = 0;
 
-	TRY(set_value(draft, cell_parameter(part, CELL_CHARGING_VOLTAGE), charge_mv, error));
-	TRY(set_value(draft, cell_parameter(part, CELL_V_AT_CHG_TERM), charge_mv, error));
+	TRY(set_draft_parameter_if_settable(draft, cell_find_parameter(part, CELL_CHARGING_VOLTAGE),
+					    charge_mv, error));
+	TRY(set_draft_parameter_if_settable(draft, cell_find_parameter(part, CELL_V_AT_CHG_TERM),
+					    charge_mv, error));
 	if (taper_voltage_is_absolute(taper))
-		TRY(set_value(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
+		TRY(set_draft_parameter_if_settable(draft, taper,
+						    charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
 	/*
 	 * Shift the charging voltages of all temperature ranges by the same amount, so that the
 	 * highest equals the cell's charge voltage. They must suit the cell, because a host may
 	 * read them to control its charger.
 	 */
 	for (size_t i = 0; i < COUNT(by_temperature); i++)
-		highest = fmax(highest, parameter_default(part_parameter(part, by_temperature[i])));
+		highest = fmax(highest,
+			       parameter_default_or_nan(part_parameter(part, by_temperature[i])));
 	for (size_t i = 0; i < COUNT(by_temperature); i++) {
 		const struct part_parameter *voltage = part_parameter(part, by_temperature[i]);
 
-		TRY(set_value(draft, voltage,
-			      charge_mv - fmax(highest - parameter_default(voltage), 0), error));
+		TRY(set_draft_parameter_if_settable(
+			draft, voltage,
+			charge_mv - fmax(highest - parameter_default_or_nan(voltage), 0), error));
 	}
-	return set_clamped_value(draft, cell_parameter(part, CELL_FC_SET), -1, error);
+	return set_draft_parameter_clamped(draft, cell_find_parameter(part, CELL_FC_SET), -1,
+					   error);
 }
 
 /*
@@ -209,7 +219,8 @@ static double convert_if_hour_rate(const struct image_draft *draft,
 	return parameter_is_hour_rate(parameter) ? 10 * draft->cell.capacity_mah / number : number;
 }
 
-static enum gauge_status set_currents(struct image_draft *draft, struct gauge_error *error)
+static enum gauge_status set_taper_and_threshold_currents(struct image_draft *draft,
+							  struct gauge_error *error)
 {
 	static const struct {
 		enum cell_parameter_id value;
@@ -217,7 +228,7 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 	} thresholds[] = { { CELL_DSG_THRESHOLD, 45 },
 			   { CELL_CHG_THRESHOLD, 40 },
 			   { CELL_QUIT, 10 } };
-	const struct part_parameter *taper = cell_parameter(draft->part, CELL_TAPER);
+	const struct part_parameter *taper = cell_find_parameter(draft->part, CELL_TAPER);
 	const struct cell_datasheet *cell = &draft->cell;
 	/*
 	 * If Taper Current is too_low mA or less, the gauge may never detect that the battery is
@@ -229,11 +240,12 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 
 	for (size_t i = 0; i < COUNT(thresholds); i++) {
 		const struct part_parameter *threshold =
-			cell_parameter(draft->part, thresholds[i].value);
+			cell_find_parameter(draft->part, thresholds[i].value);
 
 		if (threshold && !parameter_if_settable(draft, threshold))
-			too_low = fmax(too_low, convert_if_hour_rate(draft, threshold,
-								     parameter_default(threshold)));
+			too_low = fmax(too_low,
+				       convert_if_hour_rate(draft, threshold,
+							    parameter_default_or_nan(threshold)));
 	}
 	taper_ma = fmax(taper_ma, fmax(TAPER_MARGIN * too_low, cell->capacity_mah / 20));
 	taper_ma = fmin(ceil(taper_ma), floor(cell->capacity_mah / 10));
@@ -245,17 +257,17 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 	 * current rises. So rounding cannot make the current drop to too_low.
 	 */
 	if (taper)
-		TRY(set_value(draft, taper, floor(convert_if_hour_rate(draft, taper, taper_ma)),
-			      error));
+		TRY(set_draft_parameter_if_settable(
+			draft, taper, floor(convert_if_hour_rate(draft, taper, taper_ma)), error));
 	for (size_t i = 0; i < COUNT(thresholds); i++) {
 		const struct part_parameter *threshold =
-			cell_parameter(draft->part, thresholds[i].value);
+			cell_find_parameter(draft->part, thresholds[i].value);
 		const double current = taper_ma * thresholds[i].example_ma / EXAMPLE_TAPER_MA;
 
 		if (threshold)
-			TRY(set_clamped_value(draft, threshold,
-					      convert_if_hour_rate(draft, threshold, current),
-					      error));
+			TRY(set_draft_parameter_clamped(
+				draft, threshold, convert_if_hour_rate(draft, threshold, current),
+				error));
 	}
 	return GAUGE_OK;
 }
@@ -263,25 +275,25 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 static enum gauge_status set_terminate_voltage(struct image_draft *draft, struct gauge_error *error)
 {
 	const struct part_parameter *terminate =
-		cell_parameter(draft->part, CELL_TERMINATE_VOLTAGE);
+		cell_find_parameter(draft->part, CELL_TERMINATE_VOLTAGE);
 
 	if (!terminate)
 		return GAUGE_OK;
 
-	const double lowest =
-		fmax(terminate->min,
-		     parameter_default(cell_parameter(draft->part, CELL_FLASH_OK_VOLTAGE)));
+	const double lowest = fmax(terminate->min, parameter_default_or_nan(cell_find_parameter(
+							   draft->part, CELL_FLASH_OK_VOLTAGE)));
 
 	if (draft->cell.cutoff_mv < lowest)
 		options_warn(
 			draft->options, NULL, draft->fields,
 			"%s is %.0f mV and not the cell's %.0f mV, which is too low for the %s",
 			terminate->id, lowest, draft->cell.cutoff_mv, draft->part->name);
-	return set_value(draft, terminate, fmax(draft->cell.cutoff_mv, lowest), error);
+	return set_draft_parameter_if_settable(draft, terminate,
+					       fmax(draft->cell.cutoff_mv, lowest), error);
 }
 
-static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
-				    struct gauge_error *error)
+static enum gauge_status build_draft_json_from_datasheet(struct image_draft *draft, cJSON *root,
+							 struct gauge_error *error)
 {
 	const struct cell_datasheet *cell = &draft->cell;
 	char comment[160];
@@ -298,9 +310,9 @@ static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
 	draft->parameters = json_get_or_add_object(root, "parameters");
 	TRY(set_capacity_and_energy_values(draft, error));
 	TRY(set_charge_voltages(draft, error));
-	TRY(set_currents(draft, error));
+	TRY(set_taper_and_threshold_currents(draft, error));
 	TRY(set_terminate_voltage(draft, error));
-	if (cell_parameter(draft->part, CELL_SERIES_COUNT))
+	if (cell_find_parameter(draft->part, CELL_SERIES_COUNT))
 		options_warn(
 			draft->options, NULL, draft->fields,
 			"this image is for one cell in series; for more, also set the number of "
@@ -318,7 +330,7 @@ static enum gauge_status make_image_from_draft(const struct image_draft *draft, 
 	struct buffer text = { 0 };
 	enum gauge_status status;
 
-	json_print(root, &text);
+	json_format_into_buffer(root, &text);
 	if (text.failed)
 		status = FAIL_NO_MEMORY(error);
 	else
@@ -353,7 +365,7 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 	if (!draft.part)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "name the gauge with --part; 'gaugectl parts' lists them");
-	if (!cell_parameter(draft.part, CELL_CAPACITY))
+	if (!cell_find_parameter(draft.part, CELL_CAPACITY))
 		return FAIL(error, GAUGE_BAD_INPUT, "unsupported",
 			    "the table of the %s has no design_capacity in mAh; give a fuller one "
 			    "with --map",
@@ -374,7 +386,7 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 		TRY(assume_nominal_voltage(cell, error));
 
 	cJSON *root = cJSON_CreateObject();
-	enum gauge_status status = build_json(&draft, root, error);
+	enum gauge_status status = build_draft_json_from_datasheet(&draft, root, error);
 
 	if (status == GAUGE_OK)
 		status = make_image_from_draft(&draft, root, image, error);

@@ -31,13 +31,13 @@ void rom_image_free(struct rom_image *rom)
 	free(rom);
 }
 
-bool rom_image_fills_eeprom(const struct rom_image *rom)
+bool rom_image_ends_at_last_eeprom_byte(const struct rom_image *rom)
 {
 	return memrchr(rom->eeprom_written, true, ROM_EEPROM_SIZE) ==
 	       &rom->eeprom_written[EEPROM_LAST_BYTE];
 }
 
-bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_sum)
+bool rom_image_data_holds_firmware_sum(const struct rom_image *rom, uint32_t firmware_sum)
 {
 	const uint8_t bytes[] = { (uint8_t)(firmware_sum >> 24), (uint8_t)(firmware_sum >> 16),
 				  (uint8_t)(firmware_sum >> 8), (uint8_t)firmware_sum };
@@ -47,23 +47,25 @@ bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_
 	       memmem(rom->data, ROM_COPY_BUFFER, bytes, sizeof(bytes));
 }
 
-static bool layout_fits(const struct rom_image *rom, const struct part_memory_layout *layout,
-			const uint16_t *firmware)
+static bool layout_matches_rom_image(const struct rom_image *rom,
+				     const struct part_memory_layout *layout,
+				     const uint16_t *firmware)
 {
 	if (layout->region_count == 0)
 		return false;
 	if (rom->kind == ROM_IMAGE_EEPROM)
-		return layout->firmware_sum == 0 && rom_image_fills_eeprom(rom);
+		return layout->firmware_sum == 0 && rom_image_ends_at_last_eeprom_byte(rom);
 	if (rom->kind == ROM_IMAGE_DFI)
 		return layout->firmware_sum != 0 && firmware && *firmware == layout->firmware;
 	return rom->has_firmware_sum && rom->firmware_sum == layout->firmware_sum;
 }
 
-const struct part_memory_layout *rom_image_layout(const struct rom_image *rom,
-						  const struct part *part, const uint16_t *firmware)
+const struct part_memory_layout *rom_image_find_layout(const struct rom_image *rom,
+						       const struct part *part,
+						       const uint16_t *firmware)
 {
 	for (size_t i = 0; i < part->layout_count; i++)
-		if (layout_fits(rom, &part->layouts[i], firmware))
+		if (layout_matches_rom_image(rom, &part->layouts[i], firmware))
 			return &part->layouts[i];
 	return NULL;
 }
@@ -82,8 +84,8 @@ enum gauge_status rom_image_extract_subclasses(const struct rom_image *rom,
 			if (rom->kind == ROM_IMAGE_EEPROM &&
 			    (address >= ROM_EEPROM_SIZE || !rom->eeprom_written[address]))
 				continue;
-			TRY(block_set_put(contents, region->subclass, offset, &rom->data[address],
-					  1, error));
+			TRY(block_set_put_bytes(contents, region->subclass, offset,
+						&rom->data[address], 1, error));
 		}
 	}
 	return GAUGE_OK;

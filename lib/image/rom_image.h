@@ -46,19 +46,20 @@ void rom_image_free(struct rom_image *rom);
  * True if the image's EEPROM data ends exactly at EEPROM_LAST_BYTE, the end of the only EEPROM
  * layout that we know.
  */
-bool rom_image_fills_eeprom(const struct rom_image *rom);
+bool rom_image_ends_at_last_eeprom_byte(const struct rom_image *rom);
 /*
  * True if the image's data flash contains this firmware checksum, high byte first. Most firmware
  * keeps its own checksum there, so this identifies the firmware.
  */
-bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_sum);
+bool rom_image_data_holds_firmware_sum(const struct rom_image *rom, uint32_t firmware_sum);
 /*
  * Returns the gauge model's table of subclass addresses that matches this ROM image, or NULL.
  * `firmware` points to the firmware version, or is NULL. Only a .dfi needs it, because other flash
  * images are matched by their firmware checksum.
  */
-const struct part_memory_layout *
-rom_image_layout(const struct rom_image *rom, const struct part *part, const uint16_t *firmware);
+const struct part_memory_layout *rom_image_find_layout(const struct rom_image *rom,
+						       const struct part *part,
+						       const uint16_t *firmware);
 /*
  * Copies each subclass from the ROM image into `contents`, using the addresses in `layout`. Does
  * nothing if `layout` is NULL.

@@ -36,7 +36,7 @@ static enum gauge_status check_image_suffices_for_format(const struct gauge_imag
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_output_check_image_and_keys(const struct image_output *output,
+enum gauge_status rom_output_check_image_and_keys(const struct image_writer_state *output,
 						  const char *format, enum rom_image_kind needed,
 						  struct gauge_error *error)
 {
@@ -63,7 +63,7 @@ enum gauge_status rom_output_check_image_and_keys(const struct image_output *out
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_output_verify_by_reloading(const struct image_output *output,
+enum gauge_status rom_output_verify_by_reloading(const struct image_writer_state *output,
 						 const char *format, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
@@ -81,7 +81,7 @@ enum gauge_status rom_output_verify_by_reloading(const struct image_output *outp
 }
 
 /* Writes the raw data flash, followed by one extra byte as TI's software does. */
-enum gauge_status write_dfi(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_dfi(struct image_writer_state *output, struct gauge_error *error)
 {
 	(void)error;
 	buffer_add(&output->text, output->image->rom->data, ROM_DATA_SIZE);

@@ -9,12 +9,12 @@
 #include "base/suggest.h"
 #include "image/writers.h"
 
-static enum gauge_status write_json(struct image_output *output, struct gauge_error *error)
+static enum gauge_status write_json(struct image_writer_state *output, struct gauge_error *error)
 {
 	cJSON *root;
 
 	TRY(image_to_json(output->options, output->image, &root, error));
-	json_print(root, &output->text);
+	json_format_into_buffer(root, &output->text);
 	json_wipe_and_delete(root);
 	return GAUGE_OK;
 }
@@ -37,7 +37,7 @@ static const char *const format_names[] = { "json", "gg.csv", "csv",   "flashstr
 					    "srec", "df.fs",  "bq.fs", "dfi",         NULL };
 
 static const struct {
-	enum gauge_status (*write)(struct image_output *output, struct gauge_error *error);
+	enum gauge_status (*write)(struct image_writer_state *output, struct gauge_error *error);
 	/* true if the format holds raw ROM-mode memory rather than subclasses */
 	bool is_rom;
 	enum rom_image_kind needed; /* the kind of ROM image that the format requires */
@@ -45,7 +45,7 @@ static const struct {
 	[FORMAT_JSON] = { .write = write_json },
 	[FORMAT_GG_CSV] = { .write = write_gg_csv },
 	[FORMAT_CSV] = { .write = write_plain_csv },
-	[FORMAT_BLOCK_STREAM] = { .write = write_block_flashstream },
+	[FORMAT_BLOCK_STREAM] = { .write = write_flashstream_of_blocks },
 	[FORMAT_PART] = { .write = write_part_table },
 	[FORMAT_SREC] = { write_srec, true, ROM_IMAGE_FIRMWARE },
 	[FORMAT_DF_FS] = { write_df_fs, true, ROM_IMAGE_DATA_FLASH },
@@ -57,7 +57,7 @@ static const struct {
  * Chooses the output format from the file name's ending; an unknown ending gives JSON. Returns
  * FORMAT_NONE for the ending of a format that we cannot write, such as .senc.
  */
-static enum image_file_format format_for_path(const char *path, bool has_rows)
+static enum image_file_format file_format_from_extension(const char *path, bool has_rows)
 {
 	static const struct {
 		const char *ending;
@@ -89,17 +89,17 @@ static enum image_file_format format_for_path(const char *path, bool has_rows)
 	return FORMAT_JSON;
 }
 
-static enum gauge_status format_for_name(const char *name, enum image_file_format *format,
-					 struct gauge_error *error)
+static enum gauge_status file_format_from_name(const char *name, enum image_file_format *format,
+					       struct gauge_error *error)
 {
 	size_t index;
 
-	TRY(look_up_name("format", name, format_names, &index, error));
+	TRY(find_name_index_or_suggest("format", name, format_names, &index, error));
 	*format = (enum image_file_format)index;
 	return GAUGE_OK;
 }
 
-bool output_get_device_type(const struct image_output *output, uint16_t *device_type)
+bool output_get_device_type(const struct image_writer_state *output, uint16_t *device_type)
 {
 	const struct image_target *target = &output->image->target;
 
@@ -110,16 +110,16 @@ bool output_get_device_type(const struct image_output *output, uint16_t *device_
 	return true;
 }
 
-bool output_get_firmware_version(const struct image_output *output, uint16_t *firmware)
+bool output_get_firmware_version(const struct image_writer_state *output, uint16_t *firmware)
 {
 	const struct image_target *target = &output->image->target;
 
 	*firmware = target->firmware;
 	return target->has_firmware ||
-	       (target->part && part_get_sole_firmware(target->part, firmware));
+	       (target->part && part_get_sole_firmware_version(target->part, firmware));
 }
 
-static enum gauge_status build_output_contents(struct image_output *output,
+static enum gauge_status build_output_contents(struct image_writer_state *output,
 					       struct gauge_error *error)
 {
 	const struct gauge_options *options = output->options;
@@ -148,7 +148,8 @@ static enum gauge_status build_output_contents(struct image_output *output,
  * Warns if the input file sends commands to the gauge, such as sealing it, that are lost in the
  * conversion to the output format.
  */
-static void warn_of_lost_commands(const struct image_output *output, enum image_file_format format)
+static void warn_of_unconverted_commands(const struct image_writer_state *output,
+					 enum image_file_format format)
 {
 	const struct gauge_image *image = output->image;
 	struct buffer names = { 0 };
@@ -164,8 +165,8 @@ static void warn_of_lost_commands(const struct image_output *output, enum image_
 }
 
 /* Converts the image to the format, and leaves the file's bytes in output->text. */
-static enum gauge_status render_image(struct image_output *output, enum image_file_format format,
-				      struct gauge_error *error)
+static enum gauge_status render_image(struct image_writer_state *output,
+				      enum image_file_format format, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 
@@ -181,7 +182,7 @@ static enum gauge_status render_image(struct image_output *output, enum image_fi
 	if (output->text.failed)
 		return FAIL_NO_MEMORY(error);
 	if (format != FORMAT_PART)
-		warn_of_lost_commands(output, format);
+		warn_of_unconverted_commands(output, format);
 	return writers[format].is_rom
 		       ? rom_output_verify_by_reloading(output, format_names[format], error)
 		       : GAUGE_OK;
@@ -191,11 +192,11 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 				     const struct gauge_image *image, const char *format,
 				     char **text, struct gauge_error *error)
 {
-	struct image_output output = { .options = options, .image = image };
+	struct image_writer_state output = { .options = options, .image = image };
 	enum image_file_format chosen;
 
 	*text = NULL;
-	TRY(format_for_name(format ? format : "json", &chosen, error));
+	TRY(file_format_from_name(format ? format : "json", &chosen, error));
 	if (chosen == FORMAT_DFI)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "a .dfi is not text, so it can only go to a file; name one");
@@ -203,7 +204,7 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 	enum gauge_status status = render_image(&output, chosen, error);
 
 	if (status == GAUGE_OK)
-		status = buffer_finish(&output.text, text, error);
+		status = buffer_detach_text(&output.text, text, error);
 	buffer_free(&output.text);
 	return status;
 }
@@ -222,10 +223,10 @@ save_image_with_file_flags(const struct gauge_options *options, const struct gau
 			   const char *format, const char *path, uint32_t file_flags,
 			   char sha256[DIGEST_TEXT_SIZE], struct gauge_error *error)
 {
-	struct image_output output = { .options = options, .image = image };
+	struct image_writer_state output = { .options = options, .image = image };
 	const bool has_rows = image->rom && (image->rom->kind == ROM_IMAGE_DATA_FLASH ||
 					     image->rom->kind == ROM_IMAGE_FIRMWARE);
-	enum image_file_format chosen = format_for_path(path, has_rows);
+	enum image_file_format chosen = file_format_from_extension(path, has_rows);
 
 	if (is_source_file_of_image(image, path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
@@ -233,7 +234,7 @@ save_image_with_file_flags(const struct gauge_options *options, const struct gau
 			    "another name",
 			    path);
 	if (format)
-		TRY(format_for_name(format, &chosen, error));
+		TRY(file_format_from_name(format, &chosen, error));
 	if (chosen == FORMAT_NONE)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "%s is named like a format that cannot be written; end the name in "
@@ -246,7 +247,7 @@ save_image_with_file_flags(const struct gauge_options *options, const struct gau
 	enum gauge_status status = render_image(&output, chosen, error);
 
 	if (status == GAUGE_OK && sha256)
-		status = digest_as_hex(output.text.text, output.text.size, sha256, error);
+		status = digest_sha256_as_hex(output.text.text, output.text.size, sha256, error);
 	if (status == GAUGE_OK)
 		status = file_write(path, output.text.text, output.text.size, file_flags, error);
 	buffer_free(&output.text);
@@ -275,14 +276,14 @@ enum gauge_status image_save(const struct gauge_options *options, const struct g
 	return save_image_with_file_flags(options, image, format, path, 0, sha256, error);
 }
 
-enum gauge_status image_check_format_holds_rom_image(const char *format, const char *path,
-						     enum rom_image_kind *needed,
-						     struct gauge_error *error)
+enum gauge_status image_check_rom_format_and_path(const char *format, const char *path,
+						  enum rom_image_kind *needed,
+						  struct gauge_error *error)
 {
-	enum image_file_format chosen = format_for_path(path, true);
+	enum image_file_format chosen = file_format_from_extension(path, true);
 
 	if (format)
-		TRY(format_for_name(format, &chosen, error));
+		TRY(file_format_from_name(format, &chosen, error));
 	if (chosen == FORMAT_NONE || !writers[chosen].is_rom)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "%s would not hold a whole image; end the name in .df.fs, .bq.fs, "

@@ -50,8 +50,8 @@ static void report_estimated_duration(const struct parsed_flashstream *stream, c
 	json_set_number(fields, "duration_ms", (double)(delays + wire));
 }
 
-static const char *key_origin_name(const struct gauge_image *image,
-				   const struct block_set *contents)
+static const char *key_kind_name_for_image(const struct gauge_image *image,
+					   const struct block_set *contents)
 {
 	const struct part *part = image->target.part;
 	const struct part_traits *traits = part_traits(part ? part : image->target.family);
@@ -93,7 +93,7 @@ static void report_summary(const struct gauge_image *image, const struct block_s
 		json_set_text(fields, "serial", image->serial);
 	if (image->include)
 		json_set(fields, "include", groups_to_json(image->include));
-	json_set_text(fields, "keys", key_origin_name(image, contents));
+	json_set_text(fields, "keys", key_kind_name_for_image(image, contents));
 	if (image->stream) {
 		struct buffer names = { 0 };
 
@@ -113,10 +113,10 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 				   struct gauge_error *error)
 {
 	const struct part *part = image->target.part;
-	cJSON *fields = report_fields(report);
+	cJSON *fields = report_get_json_fields(report);
 	struct block_set contents = { 0 };
 	const enum gauge_status status =
-		image_build_contents_unchecked(image, part, &contents, error);
+		image_build_contents_ignoring_limits(image, part, &contents, error);
 
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
@@ -176,7 +176,7 @@ static enum gauge_status check_and_summarise_image(const struct gauge_options *o
 	enum gauge_status status = image_build_contents(options, image, part, &contents, error);
 
 	if (status == GAUGE_OK)
-		status = image_check_values(options, image, part, &contents, error);
+		status = image_check_ranges_and_keys(options, image, part, &contents, error);
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		json_get_or_add_array(fields, "warnings");
@@ -194,7 +194,7 @@ enum gauge_status gauge_image_check(const struct gauge_options *options, const c
 	TRY(gauge_image_load(options, path, &image, error));
 
 	const enum gauge_status status =
-		check_and_summarise_image(options, image, report_fields(report), error);
+		check_and_summarise_image(options, image, report_get_json_fields(report), error);
 
 	gauge_image_free(image);
 	return status;

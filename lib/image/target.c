@@ -10,8 +10,9 @@
 
 #include "image/formats.h"
 
-static enum gauge_status take_version_from_instruction_row(struct gauge_image *image, uint32_t line,
-							   struct gauge_error *error)
+static enum gauge_status set_firmware_version_from_rom_word(struct gauge_image *image,
+							    uint32_t line,
+							    struct gauge_error *error)
 {
 	struct image_target *target = &image->target;
 	const uint32_t word = rom_get_word(image->rom->instructions[0], ROM_VERSION_INDEX);
@@ -57,7 +58,7 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 			target->has_firmware && target->firmware == known->firmware;
 
 		if (rom->kind == ROM_IMAGE_DFI) {
-			if (!rom_image_contains_checksum(rom, known->firmware_sum))
+			if (!rom_image_data_holds_firmware_sum(rom, known->firmware_sum))
 				continue;
 			/*
 			 * Use the firmware version that belongs to the checksum found in the .dfi,
@@ -144,7 +145,7 @@ static enum gauge_status identify_target_from_firmware(const struct gauge_option
 {
 	const struct catalog *catalog = &options->catalog;
 
-	TRY(take_version_from_instruction_row(image, lines.firmware, error));
+	TRY(set_firmware_version_from_rom_word(image, lines.firmware, error));
 	if (options->part)
 		TRY(identify_target_by_firmware_sum(image, options->part, options->part, lines,
 						    error));
@@ -178,14 +179,16 @@ static void identify_part_from_eeprom(const struct gauge_options *options,
 			image->target.part = options->catalog.parts[i];
 }
 
-enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
-				    struct identity_line_numbers lines, struct gauge_error *error)
+enum gauge_status image_identify_target_and_warn(const struct gauge_options *options,
+						 struct gauge_image *image,
+						 struct identity_line_numbers lines,
+						 struct gauge_error *error)
 {
 	if (image->rom && image->rom->kind == ROM_IMAGE_EEPROM)
 		identify_part_from_eeprom(options, image);
 	else if (image->rom)
 		TRY(identify_target_from_firmware(options, image, lines, error));
-	image_choose_part(options, &image->target);
+	image_set_target_part_and_family(options, &image->target);
 	if (image_writes_any_keys(image, image->target.part) &&
 	    !image_installs_factory_keys(image, image->target.part))
 		image_store_warning(
@@ -195,15 +198,17 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
 	return GAUGE_OK;
 }
 
-enum gauge_status image_attach_rom_and_find_target(const struct gauge_options *options,
-						   struct gauge_image *image, struct rom_image *rom,
-						   struct gauge_error *error)
+enum gauge_status image_attach_rom_and_identify_target(const struct gauge_options *options,
+						       struct gauge_image *image,
+						       struct rom_image *rom,
+						       struct gauge_error *error)
 {
 	image->source = SOURCE_STREAM;
 	image->rom = rom;
 	TRY(action_list_add(&image->actions, &(struct image_action){ .kind = ACTION_PROGRAM_ROM },
 			    error));
-	return image_find_target(options, image, (struct identity_line_numbers){ 1, 1, 1 }, error);
+	return image_identify_target_and_warn(options, image,
+					      (struct identity_line_numbers){ 1, 1, 1 }, error);
 }
 
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
@@ -217,7 +222,7 @@ enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_ima
 	image->format = "dfi";
 	image->target.firmware = options->firmware;
 	image->target.has_firmware = options->has_firmware;
-	TRY(image_attach_rom_and_find_target(options, image, rom, error));
+	TRY(image_attach_rom_and_identify_target(options, image, rom, error));
 	if (!image->target.has_firmware)
 		image_store_warning(
 			image, 0,

@@ -27,8 +27,8 @@ static const struct {
 	[LEDGER_KEY_CHANGE] = { "key-change", "key-changed" },
 };
 
-void ledger_fill_default_names(struct ledger_attempt_start *start,
-			       struct ledger_default_name_buffers *names)
+void ledger_fill_station_and_operator(struct ledger_attempt_start_details *start,
+				      struct ledger_default_name_buffers *names)
 {
 	struct passwd entry, *found = NULL;
 	char storage[4096];
@@ -50,8 +50,8 @@ void ledger_fill_default_names(struct ledger_attempt_start *start,
  * object is inserted into several tables, so it has the columns of all of them. The caller deletes
  * *made, even after a failure.
  */
-static enum gauge_status build_start_row(const struct ledger_attempt_start *start, const char *kind,
-					 cJSON **made, struct gauge_error *error)
+static enum gauge_status build_start_row(const struct ledger_attempt_start_details *start,
+					 const char *kind, cJSON **made, struct gauge_error *error)
 {
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE];
 	cJSON *row = *made = cJSON_CreateObject();
@@ -78,8 +78,9 @@ static enum gauge_status build_start_row(const struct ledger_attempt_start *star
  * Stores the attempt and its info fields (lot, date and so on). If the attempt has no info fields,
  * they are copied from `pack_record`, the pack's earlier record in the ledger.
  */
-static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJSON *pack_record,
-				       struct gauge_error *error)
+static enum gauge_status insert_attempt_and_info_rows(struct db *db, const cJSON *row,
+						      const cJSON *pack_record,
+						      struct gauge_error *error)
 {
 	TRY(table_insert(db, TABLE_ATTEMPTS, row, error));
 	if (db->version == 1)
@@ -108,11 +109,11 @@ struct row_with_serial_history {
  * Stores a rework, a key change or a scrapping. If the attempt has a serial, also links the attempt
  * to that serial in gauge_claims.
  */
-static enum gauge_status store_change_attempt(struct db *db,
-					      const struct row_with_serial_history *change,
-					      struct gauge_error *error)
+static enum gauge_status
+insert_rework_or_key_change_rows(struct db *db, const struct row_with_serial_history *change,
+				 struct gauge_error *error)
 {
-	TRY(store_attempt(db, change->row, change->history.entry.record, error));
+	TRY(insert_attempt_and_info_rows(db, change->row, change->history.entry.record, error));
 	if (row_text(change->row, "serial"))
 		TRY(table_insert(db, TABLE_CLAIMS, change->row, error));
 	return table_insert(db, TABLE_CHANGES, change->row, error);
@@ -122,7 +123,7 @@ static enum gauge_status store_attempt_start(struct db *db, void *context,
 					     struct gauge_error *error)
 {
 	struct row_with_serial_history *start = context;
-	const struct ledger_serial_entry *entry = &start->history.entry;
+	const struct ledger_serial_summary *entry = &start->history.entry;
 	const char *serial = row_text(start->row, "serial");
 	const bool is_rework = row_column_equals(start->row, "kind", kinds[LEDGER_REWORK].name);
 	uint64_t last_number;
@@ -137,15 +138,15 @@ static enum gauge_status store_attempt_start(struct db *db, void *context,
 			    "starts until the ledger takes it: %s",
 			    db->rejection.message);
 	if (row_column_equals(start->row, "kind", kinds[LEDGER_PROVISION].name))
-		return store_attempt(db, start->row, NULL, error);
+		return insert_attempt_and_info_rows(db, start->row, NULL, error);
 	if (!serial)
-		return store_change_attempt(db, start, error);
+		return insert_rework_or_key_change_rows(db, start, error);
 
-	TRY(history_read(db, serial, &start->history, error));
+	TRY(history_load_for_serial(db, serial, &start->history, error));
 	if (entry->state < LEDGER_WRITING)
 		return marks_fail_unknown_serial(db, serial, GAUGE_REFUSED, error);
 	if (is_rework)
-		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
+		TRY(marks_fail_if_serial_scrapped(db, serial, GAUGE_FAILED, error));
 	if (is_rework && entry->state != LEDGER_PASSED)
 		return FAIL(error, GAUGE_REFUSED, "serial",
 			    "serial %s has never passed, so it cannot be reworked; provision it",
@@ -158,11 +159,12 @@ static enum gauge_status store_attempt_start(struct db *db, void *context,
 			    DB_VALUES(serial), &last_number, error));
 	if (entry->state == LEDGER_PASSED && !row_set_number(start->row, "number", last_number + 1))
 		return DB_FAIL_NO_MEMORY(db, error);
-	return store_change_attempt(db, start, error);
+	return insert_rework_or_key_change_rows(db, start, error);
 }
 
-static enum gauge_status validate_start_info_and_serial(const struct ledger_attempt_start *start,
-							struct gauge_error *error)
+static enum gauge_status
+validate_start_info_and_serial(const struct ledger_attempt_start_details *start,
+			       struct gauge_error *error)
 {
 	cJSON *info = info_parse(start->info);
 	const bool info_is_valid = info || !start->info || !*start->info;
@@ -172,11 +174,11 @@ static enum gauge_status validate_start_info_and_serial(const struct ledger_atte
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "the info '%.80s' is not of the form NAME=VALUE;NAME=VALUE",
 			    start->info);
-	return start->serial ? serial_check(start->serial, error) : GAUGE_OK;
+	return start->serial ? serial_check_syntax(start->serial, error) : GAUGE_OK;
 }
 
 enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
-				       const struct ledger_attempt_start *start,
+				       const struct ledger_attempt_start_details *start,
 				       struct ledger_attempt *attempt, struct gauge_error *error)
 {
 	struct row_with_serial_history record = { 0 };
@@ -328,24 +330,24 @@ static enum gauge_status store_inspection(struct db *db, void *context, struct g
 	const char *serial = row_text(inspection->row, "serial");
 
 	if (serial)
-		TRY(history_read(db, serial, &inspection->history, error));
+		TRY(history_load_for_serial(db, serial, &inspection->history, error));
 	json_set_text(inspection->row, "made",
 		      row_text(inspection->history.entry.record, "attempt"));
 	return table_insert(db, TABLE_INSPECTIONS, inspection->row, error);
 }
 
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
-					   const struct ledger_attempt_start *start,
+					   const struct ledger_attempt_start_details *start,
 					   const char *verdict, enum gauge_status exit,
 					   struct gauge_error *error)
 {
 	struct row_with_serial_history inspection = { 0 };
-	struct ledger_attempt_start named = *start;
+	struct ledger_attempt_start_details named = *start;
 	struct ledger_default_name_buffers names;
 
 	if (named.serial && !*named.serial)
 		named.serial = NULL;
-	ledger_fill_default_names(&named, &names);
+	ledger_fill_station_and_operator(&named, &names);
 	TRY(upgrade_if_needed(ledger, error));
 
 	enum gauge_status status = build_start_row(&named, NULL, &inspection.row, error);
@@ -364,19 +366,20 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
  * Records the scrapping and its result, unless the serial is already scrapped. Sets
  * "already_scrapped" in the row to true if an earlier attempt scrapped the serial.
  */
-static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status store_scrap_attempt(struct db *db, void *context,
+					     struct gauge_error *error)
 {
 	struct row_with_serial_history *scrap = context;
 	const char *serial = row_text(scrap->row, "serial"), *id = row_text(scrap->row, "attempt");
 	char earlier[LEDGER_ID_SIZE];
 
-	TRY(history_read(db, serial, &scrap->history, error));
+	TRY(history_load_for_serial(db, serial, &scrap->history, error));
 	TRY(marks_read_attempt_that_set_mark(db, serial, MARK_SCRAPPED, earlier, error));
 	json_set_bool(scrap->row, "already_scrapped", *earlier && strcmp(earlier, id) != 0);
 	if (*earlier)
 		return GAUGE_OK;
 	json_set_text(scrap->row, "part", row_text(scrap->history.entry.record, "part"));
-	TRY(store_change_attempt(db, scrap, error));
+	TRY(insert_rework_or_key_change_rows(db, scrap, error));
 	TRY(marks_set_if_absent(db, serial, MARK_SCRAPPED, id, NULL, error));
 	return result_store(db, scrap->row, error);
 }
@@ -384,7 +387,7 @@ static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_
 static enum gauge_status check_serial_is_known(struct db *db, void *context,
 					       struct gauge_error *error)
 {
-	const struct ledger_attempt_start *start = context;
+	const struct ledger_attempt_start_details *start = context;
 	enum ledger_serial_state state;
 
 	TRY(marks_read_serial_state(db, start->serial, &state, error));
@@ -398,19 +401,19 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 				     const char *operator_name, struct gauge_report *report,
 				     struct gauge_error *error)
 {
-	struct ledger_attempt_start start = { station, .operator_name = operator_name,
-					      .serial = serial };
+	struct ledger_attempt_start_details start = { station, .operator_name = operator_name,
+						      .serial = serial };
 	struct row_with_serial_history scrap = { 0 };
 	struct ledger_default_name_buffers names;
 	char now[TIME_SIZE];
 
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 	if (!reason || !reason[strspn(reason, " ")] || strlen(reason) > MAX_REASON_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "say why the pack is scrapped, in at most %d bytes, such as --reason "
 			    "'swollen cell'",
 			    MAX_REASON_SIZE);
-	ledger_fill_default_names(&start, &names);
+	ledger_fill_station_and_operator(&start, &names);
 	/*
 	 * Check that the serial exists before upgrading the ledger's format, because an upgrade
 	 * cannot be undone.
@@ -427,10 +430,11 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 	    !row_set_text(scrap.row, "ended", format_current_utc_time(now)))
 		status = FAIL_NO_MEMORY(error);
 	if (status == GAUGE_OK)
-		status = ledger_run_in_transaction(ledger, DB_WRITE, store_scrap, &scrap, error);
+		status = ledger_run_in_transaction(ledger, DB_WRITE, store_scrap_attempt, &scrap,
+						   error);
 	if (status == GAUGE_OK) {
-		json_set_text(report_fields(report), "serial", serial);
-		json_set_bool(report_fields(report), "already_scrapped",
+		json_set_text(report_get_json_fields(report), "serial", serial);
+		json_set_bool(report_get_json_fields(report), "already_scrapped",
 			      cJSON_IsTrue(row_member(scrap.row, "already_scrapped")));
 	}
 	cJSON_Delete(scrap.row);

@@ -65,7 +65,8 @@ static enum gauge_status find_unused_serial(struct db *db, void *context, struct
 				    "ledger %s has used up its range, which ends at %" PRIu64
 				    "; raise last_number in its table gauge_ledger",
 				    db->name, last);
-		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
+		TRY(serial_build_from_pattern(claim->pattern, &claim->fields, claim->serial,
+					      error));
 		TRY(marks_read_serial_state(db, claim->serial, &state, error));
 		if (state == LEDGER_UNKNOWN)
 			return counter_memory_check_number_unused(claim->counter_notes, db, *number,
@@ -129,9 +130,9 @@ enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
 	return counter_memory_save(ledger, claim.first_number, claim.fields.number + 1, error);
 }
 
-enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
-				     const char *station, char serial[SERIAL_SIZE],
-				     struct gauge_error *error)
+enum gauge_status ledger_peek_next_serial(struct gauge_ledger *ledger, const char *pattern,
+					  const char *station, char serial[SERIAL_SIZE],
+					  struct gauge_error *error)
 {
 	struct serial_claim_request claim = { .pattern = pattern,
 					      .fields = { 0, time(NULL), station } };
@@ -172,7 +173,7 @@ enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t nex
 				       struct gauge_report *report, struct gauge_error *error)
 {
 	TRY(ledger_run_in_transaction(ledger, DB_WRITE, advance_counter, &next, error));
-	json_set_number(report_fields(report), "next", (double)next);
+	json_set_number(report_get_json_fields(report), "next", (double)next);
 	return GAUGE_OK;
 }
 
@@ -192,14 +193,14 @@ static enum gauge_status claim_given_serial(struct db *db, void *context, struct
 		 * serial's history shows this attempt.
 		 */
 		TRY(insert_claim_row(db, claim, error));
-		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_FAILED, error));
+		TRY(marks_fail_if_serial_scrapped(db, claim->serial, GAUGE_FAILED, error));
 		TRY(marks_set_if_absent(db, claim->serial, MARK_WRITING, claim->attempt, NULL,
 					error));
 		return marks_set_if_absent(db, claim->serial, MARK_WRITTEN, claim->attempt, NULL,
 					   error);
 	}
 	if (!held[0]) {
-		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_REFUSED, error));
+		TRY(marks_fail_if_serial_scrapped(db, claim->serial, GAUGE_REFUSED, error));
 		TRY(marks_read_serial_state(db, claim->serial, &state, error));
 		if (state > LEDGER_RESERVED)
 			return fail_serial_taken(claim->serial, error);
@@ -213,7 +214,7 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 {
 	struct serial_claim_request given = { attempt->id, .kind = claim };
 
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 	if (attempt->kind != LEDGER_PROVISION && strcmp(serial, attempt->serial) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "serial",
 			    "this rework or key change did not begin with serial %s", serial);
@@ -235,7 +236,8 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 	return status;
 }
 
-static enum gauge_status mark_writing(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status set_writing_and_counted_marks(struct db *db, void *context,
+						       struct gauge_error *error)
 {
 	const struct ledger_attempt *attempt = context;
 	bool is_own;
@@ -251,14 +253,15 @@ static enum gauge_status mark_writing(struct db *db, void *context, struct gauge
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error)
 {
-	TRY(serial_check(attempt->serial, error));
+	TRY(serial_check_syntax(attempt->serial, error));
 	if (!attempt->owns_serial)
-		TRY(ledger_run_in_transaction(ledger, DB_WRITE, mark_writing, attempt, error));
+		TRY(ledger_run_in_transaction(ledger, DB_WRITE, set_writing_and_counted_marks,
+					      attempt, error));
 	attempt->owns_serial = true;
 	return GAUGE_OK;
 }
 
-static enum gauge_status mark_written(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status set_written_mark(struct db *db, void *context, struct gauge_error *error)
 {
 	const struct ledger_attempt *attempt = context;
 
@@ -269,5 +272,5 @@ enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger
 				      struct gauge_error *error)
 {
 	TRY(ledger_mark_writing(ledger, attempt, error));
-	return ledger_run_in_transaction(ledger, DB_WRITE, mark_written, attempt, error);
+	return ledger_run_in_transaction(ledger, DB_WRITE, set_written_mark, attempt, error);
 }

@@ -37,7 +37,7 @@ static cJSON *load_counter_file(const char *path)
 	cJSON *note = NULL;
 
 	if (json_load(path, &file, &ignored) == GAUGE_OK &&
-	    json_check_format(&file, FORMAT, 1, &ignored) == GAUGE_OK)
+	    json_check_format_name_and_version(&file, FORMAT, 1, &ignored) == GAUGE_OK)
 		note = cJSON_Duplicate(file.root, true);
 	json_close(&file);
 	return note;

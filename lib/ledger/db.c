@@ -78,7 +78,8 @@ void db_free(struct db *db)
 	db->location = NULL;
 }
 
-void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error)
+void db_set_fault_and_error(struct db *db, enum db_fault_kind fault, const char *cause,
+			    struct gauge_error *error)
 {
 	db->fault = fault;
 	error_set(error, "ledger", "ledger %s: %.*s", db->name, (int)strcspn(cause, "\n"), cause);
@@ -93,13 +94,13 @@ enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error)
 		    db->name);
 }
 
-enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_bound_parameters values,
 				 struct gauge_error *error)
 {
 	return db->driver->run(db, sql, values, NULL, error);
 }
 
-enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_bound_parameters values,
 				cJSON **rows, struct gauge_error *error)
 {
 	*rows = cJSON_CreateArray();
@@ -115,8 +116,8 @@ enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_values
 	return status;
 }
 
-enum gauge_status db_query_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
-			       struct gauge_error *error)
+enum gauge_status db_query_row(struct db *db, const char *sql, struct db_bound_parameters values,
+			       cJSON **row, struct gauge_error *error)
 {
 	cJSON *rows;
 
@@ -127,8 +128,8 @@ enum gauge_status db_query_row(struct db *db, const char *sql, struct db_values 
 	return GAUGE_OK;
 }
 
-enum gauge_status db_query_text(struct db *db, const char *sql, struct db_values values, char *text,
-				size_t capacity, struct gauge_error *error)
+enum gauge_status db_query_text(struct db *db, const char *sql, struct db_bound_parameters values,
+				char *text, size_t capacity, struct gauge_error *error)
 {
 	cJSON *row;
 
@@ -145,7 +146,7 @@ static uint64_t json_to_uint64(const cJSON *item)
 	return number > 0 && number < 0x1p63 ? (uint64_t)number : 0;
 }
 
-enum gauge_status db_query_number(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_query_number(struct db *db, const char *sql, struct db_bound_parameters values,
 				  uint64_t *number, struct gauge_error *error)
 {
 	cJSON *row;
@@ -166,10 +167,10 @@ void query_append_with_value(struct sql_query *query, const char *sql, const cha
 	buffer_printf(&query->sql, "%s$%zu", sql, query->count);
 }
 
-enum gauge_status query_fetch_rows(struct db *db, struct sql_query *query, cJSON **rows,
-				   struct gauge_error *error)
+enum gauge_status query_fetch_rows_and_free(struct db *db, struct sql_query *query, cJSON **rows,
+					    struct gauge_error *error)
 {
-	const struct db_values values = { query->values, query->count };
+	const struct db_bound_parameters values = { query->values, query->count };
 
 	*rows = NULL;
 

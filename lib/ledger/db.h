@@ -20,15 +20,15 @@ enum db_access {
 	DB_WRITE, /* the transaction waits until no other station or thread is writing */
 };
 
-struct db_values {
+struct db_bound_parameters {
 	const char *const *text; /* NULL for SQL's NULL */
 	size_t count;
 };
 
-#define DB_NO_VALUES ((struct db_values){ 0 })
+#define DB_NO_VALUES ((struct db_bound_parameters){ 0 })
 #define DB_VALUES(...)                                                                             \
-	((struct db_values){ (const char *const[]){ __VA_ARGS__ },                                 \
-			     COUNT(((const char *const[]){ __VA_ARGS__ })) })
+	((struct db_bound_parameters){ (const char *const[]){ __VA_ARGS__ },                       \
+				       COUNT(((const char *const[]){ __VA_ARGS__ })) })
 
 struct db_driver {
 	/*
@@ -40,7 +40,7 @@ struct db_driver {
 	void (*disconnect)(struct db *db);
 	enum gauge_status (*begin)(struct db *db, enum db_access access, struct gauge_error *error);
 	/* Runs one statement, and appends its result rows to `rows` unless that is NULL. */
-	enum gauge_status (*run)(struct db *db, const char *sql, struct db_values values,
+	enum gauge_status (*run)(struct db *db, const char *sql, struct db_bound_parameters values,
 				 cJSON *rows, struct gauge_error *error);
 	const char *find_ledger; /* SQL that returns a row if the database holds a ledger */
 	const char *key_type;    /* SQL type for text that sorts byte by byte */
@@ -52,7 +52,7 @@ struct db_driver {
 extern const struct db_driver sqlite_driver, postgres_driver;
 
 /* Whether the current transaction has failed, and whether a retry could help. */
-enum db_fault {
+enum db_fault_kind {
 	DB_NO_FAULT,
 	DB_PERMANENT, /* the transaction must be rolled back, and a retry would fail too */
 	DB_TRANSIENT, /* may succeed on a new connection */
@@ -74,7 +74,7 @@ struct db {
 	uint32_t timeout_s;
 	uint64_t lock_deadline; /* the time at which SQLite gives up waiting for a database lock */
 	void *connection;
-	enum db_fault fault;
+	enum db_fault_kind fault;
 	/*
 	 * If the ledger has rejected a result that is still waiting on this station's disk, this is
 	 * the ledger's error. Otherwise rejection.code is "".
@@ -89,28 +89,29 @@ void db_disconnect(struct db *db);
 void db_free(struct db *db);
 
 /* Marks the transaction as failed, and sets the error from `cause`, the database's message. */
-void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error);
+void db_set_fault_and_error(struct db *db, enum db_fault_kind fault, const char *cause,
+			    struct gauge_error *error);
 #define DB_FAIL(db, fault, cause, error)                                                           \
-	(db_set_fault((db), (fault), (cause), (error)), (enum gauge_status)GAUGE_STATION)
+	(db_set_fault_and_error((db), (fault), (cause), (error)), (enum gauge_status)GAUGE_STATION)
 #define DB_FAIL_NO_MEMORY(db, error) DB_FAIL((db), DB_PERMANENT, "out of memory", (error))
 /* Fails with the message that there is no ledger at db's location. */
 enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error);
 
-enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_bound_parameters values,
 				 struct gauge_error *error);
 /* Runs a query. Sets *rows to an array that the caller deletes, or to NULL on failure. */
-enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_bound_parameters values,
 				cJSON **rows, struct gauge_error *error);
 /* Runs a query. Sets *row to its first row, which the caller deletes, or to NULL if it has none. */
-enum gauge_status db_query_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
-			       struct gauge_error *error);
+enum gauge_status db_query_row(struct db *db, const char *sql, struct db_bound_parameters values,
+			       cJSON **row, struct gauge_error *error);
 /*
  * Each of the next two functions runs a query, and returns the first column of the first row. If
  * there is no row, the result is "" or 0.
  */
-enum gauge_status db_query_text(struct db *db, const char *sql, struct db_values values, char *text,
-				size_t capacity, struct gauge_error *error);
-enum gauge_status db_query_number(struct db *db, const char *sql, struct db_values values,
+enum gauge_status db_query_text(struct db *db, const char *sql, struct db_bound_parameters values,
+				char *text, size_t capacity, struct gauge_error *error);
+enum gauge_status db_query_number(struct db *db, const char *sql, struct db_bound_parameters values,
 				  uint64_t *number, struct gauge_error *error);
 
 #define QUERY_MAX_VALUES 48
@@ -128,8 +129,8 @@ struct sql_query {
  */
 void query_append_with_value(struct sql_query *query, const char *sql, const char *value);
 /* Runs the query as db_query_rows() does, and frees its SQL text. */
-enum gauge_status query_fetch_rows(struct db *db, struct sql_query *query, cJSON **rows,
-				   struct gauge_error *error);
+enum gauge_status query_fetch_rows_and_free(struct db *db, struct sql_query *query, cJSON **rows,
+					    struct gauge_error *error);
 
 /* Formats a number for use as an SQL parameter. Returns `text`. */
 const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE]);

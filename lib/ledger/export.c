@@ -22,7 +22,7 @@ static bool pass_record_to_visitor(void *user, cJSON *record)
 	if (!report)
 		return false;
 	/* Move the record's members into the report, without copying them. */
-	report_fields(report)->child = record->child;
+	report_get_json_fields(report)->child = record->child;
 	record->child = NULL;
 
 	const bool more = listing->visit(listing->user, report);
@@ -63,7 +63,7 @@ static const char *const csv_columns[] = {
  * that a spreadsheet does not evaluate it. The same check is made after each semicolon, because
  * spreadsheets in some locales start a new field there.
  */
-static void add_csv_text(struct buffer *line, char *text)
+static void append_quoted_csv_cell(struct buffer *line, char *text)
 {
 	text_make_printable(text);
 	buffer_add(line, "\"", 1);
@@ -84,14 +84,14 @@ static void add_csv_text(struct buffer *line, char *text)
 	buffer_add(line, "\"", 1);
 }
 
-static void add_json(struct buffer *line, const cJSON *item, bool as_csv_text)
+static void append_item_as_json_text(struct buffer *line, const cJSON *item, bool as_csv_text)
 {
 	char *text = cJSON_PrintUnformatted(item);
 
 	if (!text)
 		line->failed = true;
 	else if (as_csv_text)
-		add_csv_text(line, text);
+		append_quoted_csv_cell(line, text);
 	else
 		buffer_add(line, text, strlen(text));
 	free(text);
@@ -109,7 +109,7 @@ static const cJSON *find_value_for_csv_column(const cJSON *record, const char *c
 }
 
 /* Appends the record as a CSV line, or the column names if record is NULL. */
-static void add_csv_line(struct buffer *line, const cJSON *record)
+static void append_csv_record_or_heading(struct buffer *line, const cJSON *record)
 {
 	for (size_t i = 0; i < COUNT(csv_columns); i++) {
 		const cJSON *cell = find_value_for_csv_column(record, csv_columns[i]);
@@ -117,9 +117,9 @@ static void add_csv_line(struct buffer *line, const cJSON *record)
 		if (!record)
 			buffer_printf(line, "%s", csv_columns[i]);
 		else if (cell && cJSON_IsString(cell))
-			add_csv_text(line, cell->valuestring);
+			append_quoted_csv_cell(line, cell->valuestring);
 		else if (cell && !cJSON_IsNull(cell))
-			add_json(line, cell, !cJSON_IsNumber(cell));
+			append_item_as_json_text(line, cell, !cJSON_IsNumber(cell));
 		buffer_printf(line, "%s", i + 1 < COUNT(csv_columns) ? "," : "\r\n");
 	}
 }
@@ -136,9 +136,9 @@ static bool write_record_line(struct record_exporter *exporter, const cJSON *rec
 {
 	exporter->line.size = 0;
 	if (exporter->format == GAUGE_LEDGER_CSV) {
-		add_csv_line(&exporter->line, record);
+		append_csv_record_or_heading(&exporter->line, record);
 	} else {
-		add_json(&exporter->line, record, false);
+		append_item_as_json_text(&exporter->line, record, false);
 		buffer_add(&exporter->line, "\n", 1);
 	}
 	return !exporter->line.failed && exporter->write(exporter->user, exporter->line.text);

@@ -42,8 +42,8 @@ static const struct filter_field {
  * Parses a date with an optional time into a full timestamp. Missing digits come from `padding`. If
  * text is NULL, the result is `padding` itself.
  */
-static enum gauge_status parse_time(const char *text, const char *padding, char time[TIME_SIZE],
-				    struct gauge_error *error)
+static enum gauge_status parse_period_boundary(const char *text, const char *padding,
+					       char time[TIME_SIZE], struct gauge_error *error)
 {
 	text_copy(time, TIME_SIZE, padding);
 	if (!text)
@@ -89,8 +89,8 @@ static enum gauge_status parse_condition(const char *text, struct filter_conditi
 		if (strcmp(condition->name, fields[i].name) == 0)
 			condition->field = &fields[i];
 	if (condition->field && condition->field->values) {
-		TRY(look_up_name(condition->name, condition->value, condition->field->values,
-				 &index, error));
+		TRY(find_name_index_or_suggest(condition->name, condition->value,
+					       condition->field->values, &index, error));
 		condition->value = condition->field->values[index];
 	}
 	return GAUGE_OK;
@@ -108,8 +108,8 @@ enum gauge_status filter_parse(const struct gauge_ledger_filter *given,
 	if (!given)
 		return GAUGE_OK;
 	filter->has_dates = given->since || given->until;
-	TRY(parse_time(given->since, "0000-01-01T00:00:00.000Z", filter->since, error));
-	TRY(parse_time(given->until, "9999-12-31T23:59:59.999Z", filter->until, error));
+	TRY(parse_period_boundary(given->since, "0000-01-01T00:00:00.000Z", filter->since, error));
+	TRY(parse_period_boundary(given->until, "9999-12-31T23:59:59.999Z", filter->until, error));
 	if (strcmp(filter->since, filter->until) > 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "the period starts at %s, after its end at %s; swap the two dates",
@@ -143,7 +143,7 @@ static bool ledger_has_condition_table(const struct db *db,
 	return db->version > 1 || table_for_condition(condition) < TABLE_COUNT_IN_VERSION_1;
 }
 
-static bool matches_missing_row(const struct filter_condition *condition)
+static bool condition_accepts_absent_row(const struct filter_condition *condition)
 {
 	return condition->field && condition->field->without_row &&
 	       strcmp(condition->value, condition->field->without_row) == 0;
@@ -225,8 +225,8 @@ static enum gauge_status check_info_field_exists(struct db *db, const char *name
  * Finds the first and last attempt id between --since and --until. Because ids sort by time,
  * queries can then select the period by id, even in tables that have no time column.
  */
-static enum gauge_status find_id_range(struct db *db, struct record_filter *filter,
-				       struct gauge_error *error)
+static enum gauge_status set_filter_id_range_from_dates(struct db *db, struct record_filter *filter,
+							struct gauge_error *error)
 {
 	cJSON *range;
 
@@ -257,7 +257,7 @@ enum gauge_status filter_choose_rarest_condition(struct db *db, struct record_fi
 
 	filter->rarest = NULL;
 	if (filter->has_dates)
-		TRY(find_id_range(db, filter, error));
+		TRY(set_filter_id_range_from_dates(db, filter, error));
 	for (size_t i = 0; i < filter->count && db->version > 1; i++) {
 		const struct filter_condition *condition = &filter->conditions[i];
 		struct sql_query query = { 0 };
@@ -265,13 +265,13 @@ enum gauge_status filter_choose_rarest_condition(struct db *db, struct record_fi
 
 		if (!condition->field)
 			TRY(check_info_field_exists(db, condition->name, error));
-		if (matches_missing_row(condition))
+		if (condition_accepts_absent_row(condition))
 			continue;
 		buffer_printf(&query.sql, "SELECT count(*) AS matches FROM (");
 		append_candidate_ids_query(filter, condition, &query);
 		query_append_with_value(&query, " AND attempt >= ", filter->first_id);
 		buffer_printf(&query.sql, " LIMIT " COUNT_LIMIT ") candidates");
-		TRY(query_fetch_rows(db, &query, &rows, error));
+		TRY(query_fetch_rows_and_free(db, &query, &rows, error));
 
 		const uint64_t matches = row_number(rows->child, "matches");
 
@@ -305,9 +305,9 @@ void filter_append_matching_ids_query(const struct db *db, const struct record_f
 			continue;
 		buffer_printf(&query->sql,
 			      " AND %sEXISTS (SELECT 1 FROM %s t WHERE t.attempt = d.attempt",
-			      matches_missing_row(condition) ? "NOT " : "",
+			      condition_accepts_absent_row(condition) ? "NOT " : "",
 			      table_name(table_for_condition(condition)));
-		if (!matches_missing_row(condition)) {
+		if (!condition_accepts_absent_row(condition)) {
 			buffer_printf(&query->sql, " AND ");
 			add_condition_sql(condition, query);
 		} else if (*after) {

@@ -13,7 +13,7 @@
 #include "ledger/records.h"
 
 /* Adds the record's key id to the array, unless the array already has it. */
-static void add_key_id(cJSON *key_ids, const cJSON *record)
+static void add_record_key_id_if_new(cJSON *key_ids, const cJSON *record)
 {
 	const char *id = row_text(record, "key_id") ? row_text(record, "key_id") : "";
 	const cJSON *known;
@@ -32,10 +32,10 @@ static void add_key_id(cJSON *key_ids, const cJSON *record)
 static void apply_later_changes_to_history(struct serial_history *history, const cJSON *changes,
 					   cJSON *key_ids, cJSON *former_key_ids)
 {
-	struct ledger_serial_entry *entry = &history->entry;
+	struct ledger_serial_summary *entry = &history->entry;
 	const cJSON *change;
 
-	add_key_id(key_ids, entry->record);
+	add_record_key_id_if_new(key_ids, entry->record);
 	cJSON_ArrayForEach (change, changes) {
 		const uint32_t board = (uint32_t)row_number(change, "new_board");
 
@@ -60,19 +60,19 @@ static void apply_later_changes_to_history(struct serial_history *history, const
 			if (row_column_equals(change, "kind", "rework"))
 				entry->rework_unfinished = true;
 			entry->pairs_in_doubt = true;
-			add_key_id(key_ids, change);
+			add_record_key_id_if_new(key_ids, change);
 			continue;
 		}
 		entry->pairs_in_doubt = false;
 		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, row_text(change, "attempt"));
 		while (key_ids->child)
 			json_append(former_key_ids, cJSON_DetachItemFromArray(key_ids, 0));
-		add_key_id(key_ids, change);
+		add_record_key_id_if_new(key_ids, change);
 	}
 }
 
-static enum gauge_status count_unused_pairs(struct db *db, struct serial_history *history,
-					    struct gauge_error *error)
+static enum gauge_status load_auth_pair_counts(struct db *db, struct serial_history *history,
+					       struct gauge_error *error)
 {
 	uint64_t stored;
 
@@ -86,10 +86,10 @@ static enum gauge_status count_unused_pairs(struct db *db, struct serial_history
 	return GAUGE_OK;
 }
 
-enum gauge_status history_read(struct db *db, const char *serial, struct serial_history *history,
-			       struct gauge_error *error)
+enum gauge_status history_load_for_serial(struct db *db, const char *serial,
+					  struct serial_history *history, struct gauge_error *error)
 {
-	struct ledger_serial_entry *entry = &history->entry;
+	struct ledger_serial_summary *entry = &history->entry;
 	char first[LEDGER_ID_SIZE];
 	const cJSON *record;
 	cJSON *others;
@@ -99,7 +99,7 @@ enum gauge_status history_read(struct db *db, const char *serial, struct serial_
 	TRY(marks_read_serial_state(db, serial, &entry->state, error));
 	if (entry->state == LEDGER_UNKNOWN)
 		return GAUGE_OK;
-	TRY(marks_is_scrapped(db, serial, &entry->scrapped, error));
+	TRY(marks_read_whether_scrapped(db, serial, &entry->scrapped, error));
 
 	const bool passed = entry->state == LEDGER_PASSED;
 
@@ -109,7 +109,7 @@ enum gauge_status history_read(struct db *db, const char *serial, struct serial_
 	if (!entry->record)
 		return GAUGE_OK;
 	if (passed)
-		TRY(records_read_changes(db, serial, first, &others, error));
+		TRY(records_read_reworks_and_key_changes(db, serial, first, &others, error));
 	else
 		TRY(records_read_for_serial(db, serial, &others, error));
 
@@ -125,14 +125,14 @@ enum gauge_status history_read(struct db *db, const char *serial, struct serial_
 		 */
 		cJSON_ArrayForEach (record, others)
 			if (!row_column_equals(record, "kind", "scrap"))
-				add_key_id(key_ids, record);
+				add_record_key_id_if_new(key_ids, record);
 	}
 	cJSON_Delete(others);
 	entry->key_ids = json_set(entry->record, "key_ids", key_ids);
 	entry->former_key_ids = json_set(entry->record, "former_key_ids", former_key_ids);
 	if (!entry->key_ids || !entry->former_key_ids)
 		return DB_FAIL_NO_MEMORY(db, error);
-	return passed ? count_unused_pairs(db, history, error) : GAUGE_OK;
+	return passed ? load_auth_pair_counts(db, history, error) : GAUGE_OK;
 }
 
 struct serial_lookup {
@@ -144,26 +144,26 @@ struct serial_lookup {
 	cJSON *attempts, *inspections;
 };
 
-static enum gauge_status read_serial_history(struct db *db, void *context,
-					     struct gauge_error *error)
+static enum gauge_status load_history_into_lookup(struct db *db, void *context,
+						  struct gauge_error *error)
 {
 	struct serial_lookup *search = context;
 
-	return history_read(db, search->serial, &search->history, error);
+	return history_load_for_serial(db, search->serial, &search->history, error);
 }
 
 enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
-				     struct ledger_serial_entry *entry, struct gauge_error *error)
+				     struct ledger_serial_summary *entry, struct gauge_error *error)
 {
 	struct serial_lookup search = { .serial = serial };
 	struct gauge_error ignored;
 
-	*entry = (struct ledger_serial_entry){ 0 };
-	if (serial_check(serial, &ignored) != GAUGE_OK)
+	*entry = (struct ledger_serial_summary){ 0 };
+	if (serial_check_syntax(serial, &ignored) != GAUGE_OK)
 		return GAUGE_OK;
 
-	const enum gauge_status status =
-		ledger_run_in_transaction(ledger, DB_READ, read_serial_history, &search, error);
+	const enum gauge_status status = ledger_run_in_transaction(
+		ledger, DB_READ, load_history_into_lookup, &search, error);
 
 	if (status == GAUGE_OK)
 		*entry = search.history.entry;
@@ -180,7 +180,7 @@ static enum gauge_status read_history_and_records(struct db *db, void *context,
 	cJSON_Delete(search->attempts);
 	cJSON_Delete(search->inspections);
 	search->attempts = search->inspections = NULL;
-	TRY(history_read(db, search->serial, &search->history, error));
+	TRY(history_load_for_serial(db, search->serial, &search->history, error));
 	TRY(records_read_for_serial(db, search->serial, &search->attempts, error));
 	return records_read_inspections(db, search->serial, &search->inspections, error);
 }
@@ -188,11 +188,11 @@ static enum gauge_status read_history_and_records(struct db *db, void *context,
 enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
 				    struct gauge_report *report, struct gauge_error *error)
 {
-	cJSON *fields = report_fields(report);
+	cJSON *fields = report_get_json_fields(report);
 	struct serial_lookup search = { .serial = serial };
-	const struct ledger_serial_entry *entry = &search.history.entry;
+	const struct ledger_serial_summary *entry = &search.history.entry;
 
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 
 	enum gauge_status status = ledger_run_in_transaction(
 		ledger, DB_READ, read_history_and_records, &search, error);

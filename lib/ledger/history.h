@@ -8,7 +8,7 @@
 #include "ledger/queue.h"
 
 struct serial_history {
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	/*
 	 * The id of the latest attempt that passed, whose challenge-response pairs are the ones to
 	 * use. "" if the serial has not passed.
@@ -22,7 +22,8 @@ struct serial_history {
  * deletes history->entry.record, even after a failure. If `history` is reused, this function
  * deletes the record from the previous call.
  */
-enum gauge_status history_read(struct db *db, const char *serial, struct serial_history *history,
-			       struct gauge_error *error);
+enum gauge_status history_load_for_serial(struct db *db, const char *serial,
+					  struct serial_history *history,
+					  struct gauge_error *error);
 
 #endif

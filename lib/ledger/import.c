@@ -52,7 +52,8 @@ static enum gauge_status check_imported_serial_conflicts(struct db *db, const st
 		size += (size_t)snprintf(sql + size, sizeof(sql) - size, "$%zu%s", count,
 					 row->next ? ", " : ")");
 	}
-	TRY(db_query_rows(db, sql, (struct db_values){ serials, count }, &own_rows, error));
+	TRY(db_query_rows(db, sql, (struct db_bound_parameters){ serials, count }, &own_rows,
+			  error));
 	cJSON_ArrayForEach (own, own_rows)
 		cJSON_ArrayForEach (row, rows)
 			if (row_column_equals(row, "serial", row_text(own, "serial")) &&
@@ -145,8 +146,8 @@ static enum gauge_status copy_all_tables(struct db *db, struct ledger_import_sta
  * Copies the source ledger. Sets db->fault after any failure, because the transaction is rolled
  * back only if db->fault is set. Without that, a partial copy would be committed.
  */
-static enum gauge_status copy_tables_or_roll_back(struct db *db, void *context,
-						  struct gauge_error *error)
+static enum gauge_status copy_tables_set_fault_on_failure(struct db *db, void *context,
+							  struct gauge_error *error)
 {
 	const enum gauge_status status = copy_all_tables(db, context, error);
 
@@ -171,8 +172,9 @@ static enum gauge_status copy_within_source_transaction(struct db *source, void 
 
 	transfer->import.source = source;
 	TRY(count_attempts(source, &transfer->import.attempts, error));
-	return ledger_run_in_transaction(transfer->target, DB_WRITE, copy_tables_or_roll_back,
-					 &transfer->import, error);
+	return ledger_run_in_transaction(transfer->target, DB_WRITE,
+					 copy_tables_set_fault_on_failure, &transfer->import,
+					 error);
 }
 
 static enum gauge_status check_source_is_importable(const struct gauge_ledger *ledger,
@@ -199,15 +201,17 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 	enum gauge_status status = check_source_is_importable(ledger, source, error);
 
 	if (status == GAUGE_OK && source->db.version > 1)
-		status = upgrade_prepare(ledger, &transfer.import.needs_upgrade, error);
+		status = upgrade_create_tables_if_outdated(ledger, &transfer.import.needs_upgrade,
+							   error);
 	if (status == GAUGE_OK)
 		status = ledger_run_in_transaction(source, DB_READ, copy_within_source_transaction,
 						   &transfer, error);
 	gauge_ledger_close(source);
 	if (status == GAUGE_OK) {
-		json_set_number(report_fields(report), "attempts",
+		json_set_number(report_get_json_fields(report), "attempts",
 				(double)transfer.import.attempts);
-		json_set_number(report_fields(report), "added", (double)transfer.import.added);
+		json_set_number(report_get_json_fields(report), "added",
+				(double)transfer.import.added);
 	}
 	return status;
 }

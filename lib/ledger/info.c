@@ -99,7 +99,7 @@ cJSON *info_extract_from_result(const cJSON *result)
 	return info;
 }
 
-static bool add_row(cJSON *rows, const char *attempt, const char *name, const char *value)
+static bool append_info_row(cJSON *rows, const char *attempt, const char *name, const char *value)
 {
 	cJSON *row = json_append(rows, cJSON_CreateObject());
 
@@ -112,9 +112,9 @@ bool info_add_rows(cJSON *rows, const char *attempt, const cJSON *info)
 	const cJSON *item;
 
 	if (cJSON_GetArraySize(info) == 0)
-		return add_row(rows, attempt, "", "");
+		return append_info_row(rows, attempt, "", "");
 	cJSON_ArrayForEach (item, info)
-		if (!add_row(rows, attempt, item->string, item->valuestring))
+		if (!append_info_row(rows, attempt, item->string, item->valuestring))
 			return false;
 	return true;
 }

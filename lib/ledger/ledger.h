@@ -45,7 +45,7 @@ enum ledger_attempt_kind {
 };
 
 /* The data that is known about an attempt when it starts. Any of the strings may be NULL. */
-struct ledger_attempt_start {
+struct ledger_attempt_start_details {
 	const char *station, *adapter, *operator_name;
 	const char *part, *firmware;
 	const char *recipe_sha256, *image_sha256;
@@ -79,8 +79,8 @@ struct ledger_default_name_buffers {
 };
 
 /* Replaces a NULL station with the host name, and a NULL operator with the login name. */
-void ledger_fill_default_names(struct ledger_attempt_start *start,
-			       struct ledger_default_name_buffers *names);
+void ledger_fill_station_and_operator(struct ledger_attempt_start_details *start,
+				      struct ledger_default_name_buffers *names);
 
 /*
  * One attempt on one pack, while it is in progress. The functions below fill in this struct, and
@@ -106,7 +106,7 @@ struct ledger_attempt {
  * passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
  */
 enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
-				       const struct ledger_attempt_start *start,
+				       const struct ledger_attempt_start_details *start,
 				       struct ledger_attempt *attempt, struct gauge_error *error);
 
 /*
@@ -120,9 +120,9 @@ enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
 					    const char *station, struct gauge_error *error);
 /* Gets the serial that ledger_assign_next_serial() would assign now, without using it up. For dry
  * runs. */
-enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
-				     const char *station, char serial[SERIAL_SIZE],
-				     struct gauge_error *error);
+enum gauge_status ledger_peek_next_serial(struct gauge_ledger *ledger, const char *pattern,
+					  const char *station, char serial[SERIAL_SIZE],
+					  struct gauge_error *error);
 
 enum ledger_claim_kind {
 	/*
@@ -220,7 +220,7 @@ enum ledger_serial_state {
 	LEDGER_PASSED,
 };
 
-struct ledger_serial_entry {
+struct ledger_serial_summary {
 	enum ledger_serial_state state;
 	/*
 	 * The serial's current record: the last provisioning or rework that passed, with the key_id
@@ -277,7 +277,8 @@ struct ledger_serial_entry {
  * there is nothing to free.
  */
 enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
-				     struct ledger_serial_entry *entry, struct gauge_error *error);
+				     struct ledger_serial_summary *entry,
+				     struct gauge_error *error);
 
 /*
  * Returns one unused challenge-response pair that was stored when the serial passed, and marks the
@@ -297,7 +298,7 @@ enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, con
  * inspections. The caller should then give a warning, but still report the verdict.
  */
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
-					   const struct ledger_attempt_start *start,
+					   const struct ledger_attempt_start_details *start,
 					   const char *verdict, enum gauge_status exit,
 					   struct gauge_error *error);
 

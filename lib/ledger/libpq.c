@@ -5,13 +5,13 @@
 #include <dlfcn.h>
 #include <string.h>
 
-enum gauge_status libpq_load(struct libpq *pq, struct gauge_error *error)
+enum gauge_status libpq_load(struct libpq_function_table *pq, struct gauge_error *error)
 {
 	static const struct {
 		const char *name;
 		size_t offset;
 	} functions[] = {
-#define LIBPQ_ENTRY(name) { #name, offsetof(struct libpq, name) },
+#define LIBPQ_ENTRY(name) { #name, offsetof(struct libpq_function_table, name) },
 		LIBPQ_FUNCTIONS(LIBPQ_ENTRY)
 	};
 	void *library = dlopen("libpq.so.5", RTLD_LAZY | RTLD_NODELETE);

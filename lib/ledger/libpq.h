@@ -20,7 +20,7 @@
 	X(PQsocket) X(PQstatus)
 /* clang-format on */
 
-struct libpq {
+struct libpq_function_table {
 #define LIBPQ_MEMBER(name) __typeof__(name) *(name);
 	LIBPQ_FUNCTIONS(LIBPQ_MEMBER)
 #undef LIBPQ_MEMBER
@@ -30,6 +30,6 @@ struct libpq {
  * Loads libpq and fills in the function pointers in `pq`. The library is never unloaded, so there
  * is nothing to free.
  */
-enum gauge_status libpq_load(struct libpq *pq, struct gauge_error *error);
+enum gauge_status libpq_load(struct libpq_function_table *pq, struct gauge_error *error);
 
 #endif

@@ -60,8 +60,8 @@ enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const c
 	return GAUGE_OK;
 }
 
-enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scrapped,
-				    struct gauge_error *error)
+enum gauge_status marks_read_whether_scrapped(struct db *db, const char *serial, bool *scrapped,
+					      struct gauge_error *error)
 {
 	char attempt[LEDGER_ID_SIZE];
 
@@ -70,12 +70,12 @@ enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scr
 	return GAUGE_OK;
 }
 
-enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum gauge_status status,
-					struct gauge_error *error)
+enum gauge_status marks_fail_if_serial_scrapped(struct db *db, const char *serial,
+						enum gauge_status status, struct gauge_error *error)
 {
 	bool scrapped;
 
-	TRY(marks_is_scrapped(db, serial, &scrapped, error));
+	TRY(marks_read_whether_scrapped(db, serial, &scrapped, error));
 	if (!scrapped)
 		return GAUGE_OK;
 	return FAIL(error, status, "scrapped",

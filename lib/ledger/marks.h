@@ -36,11 +36,12 @@ enum gauge_status marks_read_attempt_that_set_mark(struct db *db, const char *se
 enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const char *mark,
 				      const char *attempt, bool *is_own, struct gauge_error *error);
 
-enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scrapped,
-				    struct gauge_error *error);
+enum gauge_status marks_read_whether_scrapped(struct db *db, const char *serial, bool *scrapped,
+					      struct gauge_error *error);
 /* Returns `status` with the code "scrapped" if the serial is scrapped. */
-enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum gauge_status status,
-					struct gauge_error *error);
+enum gauge_status marks_fail_if_serial_scrapped(struct db *db, const char *serial,
+						enum gauge_status status,
+						struct gauge_error *error);
 /*
  * Sets the error "unknown-serial", which says that the ledger does not have this serial. Returns
  * `status`.

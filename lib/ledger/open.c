@@ -66,9 +66,9 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 	if (status == GAUGE_OK)
 		status = create_ledger(&db, first, last, error);
 	if (status == GAUGE_OK) {
-		json_set_text(report_fields(report), "ledger", db.name);
-		json_set_number(report_fields(report), "first", (double)first);
-		json_set_number(report_fields(report), "last", (double)last);
+		json_set_text(report_get_json_fields(report), "ledger", db.name);
+		json_set_number(report_get_json_fields(report), "first", (double)first);
+		json_set_number(report_get_json_fields(report), "last", (double)last);
 	}
 	db_free(&db);
 	return status;

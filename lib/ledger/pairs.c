@@ -7,7 +7,7 @@
 
 #define PAIR_DIGITS (2 * sizeof(struct ledger_challenge_pair))
 
-struct pair_request {
+struct challenge_pair_request {
 	char id[LEDGER_ID_SIZE];
 	const char *serial;
 	bool accepts_doubt;
@@ -16,8 +16,10 @@ struct pair_request {
 };
 
 /* Reads one of the attempt's stored challenge-response pairs. They are numbered from 1. */
-static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t number,
-				   struct ledger_challenge_pair *pair, struct gauge_error *error)
+static enum gauge_status read_stored_challenge_pair(struct db *db, const char *attempt,
+						    uint64_t number,
+						    struct ledger_challenge_pair *pair,
+						    struct gauge_error *error)
 {
 	char digits[PAIR_DIGITS + 1], from[DB_NUMBER_SIZE], size[DB_NUMBER_SIZE];
 
@@ -39,12 +41,12 @@ static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t 
 
 static enum gauge_status consume_next_pair(struct db *db, void *context, struct gauge_error *error)
 {
-	struct pair_request *request = context;
+	struct challenge_pair_request *request = context;
 	struct serial_history *history = &request->history;
 	char text[DB_NUMBER_SIZE], now[TIME_SIZE];
 	uint64_t number;
 
-	TRY(history_read(db, request->serial, history, error));
+	TRY(history_load_for_serial(db, request->serial, history, error));
 	if (history->entry.pairs_in_doubt && !request->accepts_doubt)
 		return FAIL(error, GAUGE_LOCKED, "unverifiable",
 			    "a rework or key change of serial %s did not finish, so its stored "
@@ -70,14 +72,16 @@ static enum gauge_status consume_next_pair(struct db *db, void *context, struct 
 					     request->id, format_current_utc_time(now)),
 				   error));
 	}
-	return read_pair(db, history->pairs_attempt, number, request->pair, error);
+	return read_stored_challenge_pair(db, history->pairs_attempt, number, request->pair, error);
 }
 
 enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
 						struct ledger_challenge_pair *pair, size_t *left,
 						bool *in_doubt, struct gauge_error *error)
 {
-	struct pair_request request = { .serial = serial, .accepts_doubt = in_doubt, .pair = pair };
+	struct challenge_pair_request request = { .serial = serial,
+						  .accepts_doubt = in_doubt,
+						  .pair = pair };
 
 	*left = 0;
 	TRY(make_time_ordered_id(request.id, error));

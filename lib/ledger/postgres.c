@@ -26,8 +26,8 @@ enum {
 	OID_INT4 = 23,
 };
 
-struct postgres_link {
-	struct libpq pq;
+struct postgres_connection {
+	struct libpq_function_table pq;
 	PGconn *server;
 };
 
@@ -36,7 +36,7 @@ static void ignore_notice(void *user, const char *message)
 	(void)user, (void)message;
 }
 
-static bool server_is_down(const struct libpq *pq, const char *const *keywords,
+static bool server_is_down(const struct libpq_function_table *pq, const char *const *keywords,
 			   const char *const *values)
 {
 	const PGPing ping = pq->PQpingParams(keywords, values, 1);
@@ -50,7 +50,7 @@ static bool server_is_down(const struct libpq *pq, const char *const *keywords,
  * connection gave only a message, because libpq must be told before connecting to give the code
  * instead.
  */
-static bool refusal_is_temporary(const struct libpq *pq, const char *const *keywords,
+static bool refusal_is_temporary(const struct libpq_function_table *pq, const char *const *keywords,
 				 const char *const *values)
 {
 	static const char too_many_connections[] = " 53300\n", starting_up[] = " 57P03\n";
@@ -86,7 +86,7 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 						"fallback_application_name", "dbname",
 						"client_encoding",           NULL };
 	const char *const values[] = { "5", "10000", "libgauge", db->location, "UTF8", NULL };
-	struct postgres_link *link = calloc(1, sizeof(*link));
+	struct postgres_connection *link = calloc(1, sizeof(*link));
 
 	if (!link)
 		return DB_FAIL_NO_MEMORY(db, error);
@@ -96,7 +96,7 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 	}
 	db->connection = link;
 
-	const struct libpq *pq = &link->pq;
+	const struct libpq_function_table *pq = &link->pq;
 
 	link->server = pq->PQconnectdbParams(keywords, values, 1);
 	if (pq->PQstatus(link->server) == CONNECTION_OK) {
@@ -118,7 +118,7 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 
 static void disconnect_server(struct db *db)
 {
-	struct postgres_link *link = db->connection;
+	struct postgres_connection *link = db->connection;
 
 	link->pq.PQfinish(link->server);
 	free(link);
@@ -126,13 +126,13 @@ static void disconnect_server(struct db *db)
 
 static enum gauge_status fail_connection_lost(struct db *db, struct gauge_error *error)
 {
-	const struct postgres_link *link = db->connection;
+	const struct postgres_connection *link = db->connection;
 
 	return DB_FAIL(db, DB_TRANSIENT, link->pq.PQerrorMessage(link->server), error);
 }
 
-static enum gauge_status fail_statement(struct db *db, const PGresult *result,
-					struct gauge_error *error)
+static enum gauge_status fail_with_statement_error(struct db *db, const PGresult *result,
+						   struct gauge_error *error)
 {
 	/*
 	 * SQLSTATE prefixes worth a retry: connection lost, rollback, shutdown, lock timeout, idle
@@ -140,7 +140,8 @@ static enum gauge_status fail_statement(struct db *db, const PGresult *result,
 	 */
 	static const char *const transient[] = { "08", "40", "57P", "55P03", "25P03" };
 	static const char insufficient_privilege[] = "42501";
-	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
+	const struct libpq_function_table *pq =
+		&((const struct postgres_connection *)db->connection)->pq;
 	const char *state = pq->PQresultErrorField(result, PG_DIAG_SQLSTATE);
 	/*
 	 * Use only PostgreSQL's primary error message, because its detail message may quote a row
@@ -153,14 +154,14 @@ static enum gauge_status fail_statement(struct db *db, const PGresult *result,
 	for (size_t i = 0; i < COUNT(transient); i++)
 		if (strncmp(state, transient[i], strlen(transient[i])) == 0)
 			return DB_FAIL(db, DB_TRANSIENT, message, error);
-	db_set_fault(db, DB_PERMANENT, message, error);
+	db_set_fault_and_error(db, DB_PERMANENT, message, error);
 	if (strcmp(state, insufficient_privilege) == 0)
 		error_append(error, "; use a role that may do this: docs/ledger.md has the grants");
 	return GAUGE_STATION;
 }
 
-static cJSON *result_value_to_json(const struct libpq *pq, const PGresult *result, int row,
-				   int column)
+static cJSON *result_value_to_json(const struct libpq_function_table *pq, const PGresult *result,
+				   int row, int column)
 {
 	const char *text = pq->PQgetvalue(result, row, column);
 	const Oid type = pq->PQftype(result, column);
@@ -175,11 +176,12 @@ static cJSON *result_value_to_json(const struct libpq *pq, const PGresult *resul
 static enum gauge_status append_result_rows(struct db *db, const PGresult *result, cJSON *rows,
 					    struct gauge_error *error)
 {
-	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
+	const struct libpq_function_table *pq =
+		&((const struct postgres_connection *)db->connection)->pq;
 	const ExecStatusType status = pq->PQresultStatus(result);
 
 	if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK)
-		return fail_statement(db, result, error);
+		return fail_with_statement_error(db, result, error);
 	for (int i = 0; rows && i < pq->PQntuples(result); i++) {
 		cJSON *row = json_append(rows, cJSON_CreateObject());
 
@@ -194,8 +196,8 @@ static enum gauge_status append_result_rows(struct db *db, const PGresult *resul
 /* Waits for a result, with a time limit. libpq alone would wait for ever on a hung server. */
 static enum gauge_status await_result(struct db *db, struct gauge_error *error)
 {
-	const struct postgres_link *link = db->connection;
-	const struct libpq *pq = &link->pq;
+	const struct postgres_connection *link = db->connection;
+	const struct libpq_function_table *pq = &link->pq;
 	const uint32_t limit_s = db->statement_is_slow ? SLOW_STATEMENT_S : db->timeout_s + GRACE_S;
 
 	while (pq->PQisBusy(link->server)) {
@@ -211,7 +213,7 @@ static enum gauge_status await_result(struct db *db, struct gauge_error *error)
 
 static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_error *error)
 {
-	const struct postgres_link *link = db->connection;
+	const struct postgres_connection *link = db->connection;
 	enum gauge_status status = GAUGE_OK;
 
 	for (;;) {
@@ -227,11 +229,12 @@ static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_e
 	}
 }
 
-static enum gauge_status run_statement(struct db *db, const char *sql, struct db_values values,
-				       cJSON *rows, struct gauge_error *error)
+static enum gauge_status run_statement(struct db *db, const char *sql,
+				       struct db_bound_parameters values, cJSON *rows,
+				       struct gauge_error *error)
 {
-	const struct postgres_link *link = db->connection;
-	const struct libpq *pq = &link->pq;
+	const struct postgres_connection *link = db->connection;
+	const struct libpq_function_table *pq = &link->pq;
 	const int sent = values.count == 0
 				 ? pq->PQsendQuery(link->server, sql)
 				 : pq->PQsendQueryParams(link->server, sql, (int)values.count, NULL,

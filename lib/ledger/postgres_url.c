@@ -27,7 +27,7 @@ static bool password_is_properly_escaped(const char *url)
 	return !last || last == start + strcspn(start, "@/?");
 }
 
-static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAME_SIZE])
+static bool format_url_without_password(const PQconninfoOption *options, char name[DB_NAME_SIZE])
 {
 	const char *user = find_connection_option(options, "user"),
 		   *port = find_connection_option(options, "port");
@@ -46,14 +46,14 @@ static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAM
 
 enum gauge_status postgres_parse_location(struct db *db, struct gauge_error *error)
 {
-	struct libpq pq;
+	struct libpq_function_table pq;
 
 	TRY(libpq_load(&pq, error));
 
 	/* Do not ask for libpq's error message, because it quotes the URL with its password. */
 	PQconninfoOption *options = pq.PQconninfoParse(db->location, NULL);
 	const bool valid = options && password_is_properly_escaped(db->location) &&
-			   format_ledger_name(options, db->name);
+			   format_url_without_password(options, db->name);
 
 	if (valid)
 		snprintf(db->place, sizeof(db->place), "postgresql://%s%s:%s/%s?%s&%s",

@@ -60,7 +60,7 @@ static enum gauge_status run_jobs_in_one_transaction(struct gauge_ledger *ledger
 	 * Read the format version again, because the ledger may have been upgraded since the last
 	 * transaction.
 	 */
-	TRY(schema_read_version(db, error));
+	TRY(schema_read_and_check_version(db, error));
 	for (struct ledger_job *job = first; job != end; job = job->next) {
 		job->status = job->work(db, job->context, &job->error);
 		if (db->fault != DB_NO_FAULT) {
@@ -88,9 +88,9 @@ static bool commit_jobs_with_retry(struct gauge_ledger *ledger, struct ledger_jo
 		 * connection is broken or hung.
 		 */
 		db_disconnect(&ledger->db);
-		if (ledger->db.fault != DB_TRANSIENT || clock_now(NULL) >= deadline)
+		if (ledger->db.fault != DB_TRANSIENT || clock_monotonic_us(NULL) >= deadline)
 			break;
-		clock_sleep(NULL, pause);
+		clock_sleep_us(NULL, pause);
 		pause = pause < LONGEST_PAUSE / 2 ? pause * 2 + MILLISECONDS(10) : LONGEST_PAUSE;
 	}
 	if (status == GAUGE_OK)
@@ -109,7 +109,7 @@ struct unsent_delivery_context {
 	uint64_t deadline;
 };
 
-static enum unsent_action store_unsent_result(void *user, cJSON *result)
+static enum unsent_delivery_outcome store_unsent_result(void *user, cJSON *result)
 {
 	const struct unsent_delivery_context *delivery = user;
 	struct ledger_job job = { .access = DB_WRITE, .work = result_store, .context = result };
@@ -122,9 +122,10 @@ static enum unsent_action store_unsent_result(void *user, cJSON *result)
 	return UNSENT_KEEP;
 }
 
-static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
+static void deliver_unsent_and_commit_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 {
-	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(1000) * ledger->db.timeout_s;
+	const uint64_t deadline =
+		clock_monotonic_us(NULL) + MILLISECONDS(1000) * ledger->db.timeout_s;
 
 	ledger->db.rejection.code[0] = '\0';
 	if (ledger->id[0])
@@ -152,7 +153,7 @@ static void run_waiting_jobs(struct gauge_ledger *ledger)
 	ledger->waiting = NULL;
 	ledger->busy = true;
 	pthread_mutex_unlock(&ledger->mutex);
-	run_batch(ledger, batch);
+	deliver_unsent_and_commit_batch(ledger, batch);
 	pthread_mutex_lock(&ledger->mutex);
 	for (struct ledger_job *job = batch; job; job = job->next)
 		job->done = true;

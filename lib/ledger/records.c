@@ -13,8 +13,8 @@
  * Appends the SQL for an output column "info", which has an attempt's recipe fields in the form
  * "date=2026-12-21;lot=L7". `attempt_column` names the SQL column that has the attempt's id.
  */
-static void add_info_column(const struct db *db, const char *attempt_column,
-			    struct sql_query *query)
+static void append_info_subquery_sql(const struct db *db, const char *attempt_column,
+				     struct sql_query *query)
 {
 	buffer_printf(&query->sql,
 		      "(SELECT %s(name || '=' || value, ';') FROM gauge_info i "
@@ -26,7 +26,7 @@ static void add_info_column(const struct db *db, const char *attempt_column,
  * Starts an SQL query for attempts. The caller appends the condition on a.attempt, and the ORDER BY
  * clause.
  */
-static void begin_attempts_query(const struct db *db, enum record_detail detail,
+static void begin_attempts_query(const struct db *db, enum record_detail_level detail,
 				 struct sql_query *query)
 {
 	struct buffer *sql = &query->sql;
@@ -46,7 +46,7 @@ static void begin_attempts_query(const struct db *db, enum record_detail detail,
 		buffer_printf(sql, "'provision' AS kind, NULL AS info");
 	} else {
 		buffer_printf(sql, "coalesce(h.kind, 'provision') AS kind, h.new_board, ");
-		add_info_column(db, "a.attempt", query);
+		append_info_subquery_sql(db, "a.attempt", query);
 	}
 	if (detail == RECORD_FOR_STATS)
 		buffer_printf(sql,
@@ -83,7 +83,7 @@ static void begin_inspections_query(const struct db *db, struct sql_query *query
 		"started AS ended, NULL AS elapsed_ms, station, adapter, operator, part, "
 		"firmware, NULL AS recipe_sha256, NULL AS image_sha256, key_id, libgauge, "
 		"'inspection' AS kind, verdict, ");
-	add_info_column(db, "n.made", query);
+	append_info_subquery_sql(db, "n.made", query);
 	buffer_printf(&query->sql, " FROM gauge_inspections n WHERE ");
 }
 
@@ -91,7 +91,7 @@ static void begin_inspections_query(const struct db *db, struct sql_query *query
  * Parses the JSON object in the row's "record" column, moves its members into the row, and removes
  * that column. A member does not overwrite a column of the same name unless that column is null.
  */
-static void expand_record_column(cJSON *row)
+static void merge_record_json_into_row(cJSON *row)
 {
 	cJSON *text = cJSON_DetachItemFromObjectCaseSensitive(row, "record");
 	cJSON *members = cJSON_IsString(text) ? cJSON_Parse(text->valuestring) : NULL;
@@ -131,7 +131,7 @@ static void convert_row_to_record(cJSON *row)
 	cJSON_DeleteItemFromObjectCaseSensitive(row, "error_message");
 	if (row_number(row, "new_board") == 0)
 		cJSON_DeleteItemFromObjectCaseSensitive(row, "new_board");
-	expand_record_column(row);
+	merge_record_json_into_row(row);
 }
 
 static enum gauge_status query_records(struct db *db, struct sql_query *query, cJSON **records,
@@ -139,7 +139,7 @@ static enum gauge_status query_records(struct db *db, struct sql_query *query, c
 {
 	cJSON *row;
 
-	TRY(query_fetch_rows(db, query, records, error));
+	TRY(query_fetch_rows_and_free(db, query, records, error));
 	cJSON_ArrayForEach (row, *records)
 		convert_row_to_record(row);
 	return GAUGE_OK;
@@ -199,8 +199,9 @@ enum gauge_status records_read_inspections(struct db *db, const char *serial, cJ
  * is included if it began after the passing attempt `pass`. This is tested by comparing their ids,
  * which sort by time.
  */
-enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
-				       cJSON **records, struct gauge_error *error)
+enum gauge_status records_read_reworks_and_key_changes(struct db *db, const char *serial,
+						       const char *pass, cJSON **records,
+						       struct gauge_error *error)
 {
 	struct sql_query query = { 0 };
 
@@ -216,7 +217,7 @@ enum gauge_status records_read_changes(struct db *db, const char *serial, const 
 
 struct record_page {
 	struct record_filter filter;
-	enum record_detail detail;
+	enum record_detail_level detail;
 	/*
 	 * Records are fetched in batches. This is the id of the last attempt in the previous batch,
 	 * or "".
@@ -225,7 +226,8 @@ struct record_page {
 	cJSON *rows;
 };
 
-static enum gauge_status read_page(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status read_next_record_page(struct db *db, void *context,
+					       struct gauge_error *error)
 {
 	struct record_page *page = context;
 	struct sql_query query = { 0 };
@@ -246,12 +248,12 @@ static enum gauge_status read_page(struct db *db, void *context, struct gauge_er
 	} else {
 		return return_empty_list(db, &page->rows, error);
 	}
-	return query_fetch_rows(db, &query, &page->rows, error);
+	return query_fetch_rows_and_free(db, &query, &page->rows, error);
 }
 
 enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 					 const struct gauge_ledger_filter *given,
-					 enum record_detail detail,
+					 enum record_detail_level detail,
 					 bool (*visit)(void *user, cJSON *record), void *user,
 					 struct gauge_error *error)
 {
@@ -261,7 +263,8 @@ enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 
 	TRY(filter_parse(given, &page.filter, error));
 	do {
-		status = ledger_run_in_transaction(ledger, DB_READ, read_page, &page, error);
+		status = ledger_run_in_transaction(ledger, DB_READ, read_next_record_page, &page,
+						   error);
 		more = status == GAUGE_OK && page.rows->child;
 		for (cJSON *row = more ? page.rows->child : NULL; row && more; row = row->next) {
 			const char *id = row_text(row, "attempt");

@@ -8,7 +8,7 @@
 
 #include "ledger/queue.h"
 
-enum record_detail {
+enum record_detail_level {
 	RECORD_BRIEF, /* omits the members "steps" and "contents" (the copy of data flash) */
 	RECORD_WHOLE,
 	/*
@@ -34,8 +34,9 @@ enum gauge_status records_read_inspections(struct db *db, const char *serial, cJ
  * Gets the reworks and key changes that followed the serial's successful provisioning, in the order
  * they began. `pass` is the attempt id of that provisioning.
  */
-enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
-				       cJSON **records, struct gauge_error *error);
+enum gauge_status records_read_reworks_and_key_changes(struct db *db, const char *serial,
+						       const char *pass, cJSON **records,
+						       struct gauge_error *error);
 
 /*
  * Calls `visit` for every record that matches the filter, oldest first, until `visit` returns
@@ -43,7 +44,7 @@ enum gauge_status records_read_changes(struct db *db, const char *serial, const 
  */
 enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 					 const struct gauge_ledger_filter *given,
-					 enum record_detail detail,
+					 enum record_detail_level detail,
 					 bool (*visit)(void *user, cJSON *record), void *user,
 					 struct gauge_error *error);
 

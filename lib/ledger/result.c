@@ -12,8 +12,8 @@
  * Marks the result's serial as passed, if the pack passed. Returns GAUGE_FAILED if the serial has
  * been scrapped since the attempt began, or has passed in another attempt.
  */
-static enum gauge_status mark_serial_as_passed(struct db *db, const cJSON *result,
-					       struct gauge_error *error)
+static enum gauge_status mark_serial_if_result_is_pass(struct db *db, const cJSON *result,
+						       struct gauge_error *error)
 {
 	const char *serial = row_text(result, "serial");
 	const bool is_first_pass = row_column_equals(result, "outcome", "pass");
@@ -23,7 +23,7 @@ static enum gauge_status mark_serial_as_passed(struct db *db, const cJSON *resul
 		return GAUGE_OK;
 	if (is_first_pass || row_column_equals(result, "outcome", "already-passed") ||
 	    row_column_equals(result, "outcome", "reworked"))
-		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
+		TRY(marks_fail_if_serial_scrapped(db, serial, GAUGE_FAILED, error));
 	if (is_first_pass)
 		TRY(marks_set_if_absent(db, serial, MARK_PASSED, row_text(result, "attempt"),
 					&is_own, error));
@@ -84,7 +84,7 @@ enum gauge_status result_store(struct db *db, void *context, struct gauge_error 
 	if (db->version > 1)
 		TRY(store_missing_info(db, result, error));
 
-	const enum gauge_status status = mark_serial_as_passed(db, result, error);
+	const enum gauge_status status = mark_serial_if_result_is_pass(db, result, error);
 
 	if (status == GAUGE_FAILED)
 		return store_result_as_failure(db, result, error);

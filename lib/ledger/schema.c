@@ -169,7 +169,8 @@ const char *table_name(enum ledger_table table)
 }
 
 static enum gauge_status execute_and_free_sql(struct db *db, struct buffer *sql,
-					      struct db_values values, struct gauge_error *error)
+					      struct db_bound_parameters values,
+					      struct gauge_error *error)
 {
 	const enum gauge_status status = sql->failed ? DB_FAIL_NO_MEMORY(db, error)
 						     : db_execute_sql(db, sql->text, values, error);
@@ -216,9 +217,9 @@ static enum gauge_status insert_rows(struct db *db, const struct layout *layout,
 		add_row_to_insert_statement(insertion, layout->columns, rows);
 	}
 	buffer_printf(&insertion->sql, " ON CONFLICT DO NOTHING");
-	return execute_and_free_sql(db, &insertion->sql,
-				    (struct db_values){ insertion->values, insertion->count },
-				    error);
+	return execute_and_free_sql(
+		db, &insertion->sql,
+		(struct db_bound_parameters){ insertion->values, insertion->count }, error);
 }
 
 enum gauge_status table_insert(struct db *db, enum ledger_table table, const cJSON *rows,
@@ -284,7 +285,7 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 			      error);
 }
 
-enum gauge_status schema_read_version(struct db *db, struct gauge_error *error)
+enum gauge_status schema_read_and_check_version(struct db *db, struct gauge_error *error)
 {
 	TRY(db_query_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &db->version,
 			    error));
@@ -306,7 +307,7 @@ enum gauge_status schema_check_and_read_id(struct db *db, char id[LEDGER_ID_SIZE
 	TRY(db_query_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
 	if (!found)
 		return db_fail_no_ledger(db, error);
-	TRY(schema_read_version(db, error));
+	TRY(schema_read_and_check_version(db, error));
 	TRY(db_query_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE,
 			  error));
 	/* Check that the id is plain hex, because each station uses it as a folder name. */

@@ -58,7 +58,7 @@ enum gauge_status schema_check_and_read_id(struct db *db, char id[LEDGER_ID_SIZE
  * Reads the ledger's format version into db->version. Fails if this release does not support that
  * version.
  */
-enum gauge_status schema_read_version(struct db *db, struct gauge_error *error);
+enum gauge_status schema_read_and_check_version(struct db *db, struct gauge_error *error);
 
 #define TIME_SIZE sizeof("2026-12-21T12:00:00.000Z")
 

@@ -102,11 +102,12 @@ static enum gauge_status expand_pattern(struct serial_pattern_expansion *expansi
 	if (!expansion->counted)
 		return FAIL(error, GAUGE_BAD_INPUT, "serial",
 			    "without a counter, such as {n:06}, packs would share a serial");
-	return serial_check(expansion->text.text, error);
+	return serial_check_syntax(expansion->text.text, error);
 }
 
-enum gauge_status serial_format(const char *pattern, const struct serial_pattern_inputs *fields,
-				char serial[SERIAL_SIZE], struct gauge_error *error)
+enum gauge_status serial_build_from_pattern(const char *pattern,
+					    const struct serial_pattern_inputs *fields,
+					    char serial[SERIAL_SIZE], struct gauge_error *error)
 {
 	struct serial_pattern_expansion expansion = { .fields = fields,
 						      .by_week = strstr(pattern, "{ww}") };

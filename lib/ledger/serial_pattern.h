@@ -27,7 +27,8 @@ struct serial_pattern_inputs {
  * Expands the pattern into a serial. Fails with GAUGE_BAD_INPUT for a bad pattern, or if the result
  * is not 1 to 31 printable ASCII characters.
  */
-enum gauge_status serial_format(const char *pattern, const struct serial_pattern_inputs *fields,
-				char serial[SERIAL_SIZE], struct gauge_error *error);
+enum gauge_status serial_build_from_pattern(const char *pattern,
+					    const struct serial_pattern_inputs *fields,
+					    char serial[SERIAL_SIZE], struct gauge_error *error);
 
 #endif

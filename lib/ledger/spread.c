@@ -57,7 +57,7 @@ static void report_mean_and_stddev(const struct value_distribution *spread, cJSO
  * a whole number. With a fractional width, some bins could contain no whole number and would show
  * as false gaps.
  */
-static double bin_width(const struct value_distribution *spread, double range)
+static double choose_histogram_bin_width(const struct value_distribution *spread, double range)
 {
 	for (size_t i = 0; i < spread->count; i++)
 		if (spread->values[i] != floor(spread->values[i]))
@@ -68,7 +68,8 @@ static double bin_width(const struct value_distribution *spread, double range)
 static void report_histogram(const struct value_distribution *sorted, cJSON *object)
 {
 	const double min = sorted->values[0];
-	const double width = bin_width(sorted, sorted->values[sorted->count - 1] - min);
+	const double width =
+		choose_histogram_bin_width(sorted, sorted->values[sorted->count - 1] - min);
 	double bins[SPREAD_BINS] = { 0 };
 	int last = 0;
 

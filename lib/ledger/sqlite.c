@@ -16,13 +16,14 @@
 #define LOCK_POLL MILLISECONDS(4)
 #define MAX_KEPT_STATEMENTS 64
 
-static enum gauge_status fail_sqlite(struct db *db, struct gauge_error *error)
+static enum gauge_status fail_with_sqlite_error(struct db *db, struct gauge_error *error)
 {
 	const int code = sqlite3_errcode(db->connection);
 	const int cause = sqlite3_system_errno(db->connection);
 	const bool busy = code == SQLITE_BUSY || code == SQLITE_PROTOCOL;
 
-	db_set_fault(db, busy ? DB_TRANSIENT : DB_PERMANENT, sqlite3_errmsg(db->connection), error);
+	db_set_fault_and_error(db, busy ? DB_TRANSIENT : DB_PERMANENT,
+			       sqlite3_errmsg(db->connection), error);
 	if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0)
 		error_append(error, " (%s)", strerror(cause));
 	if (code == SQLITE_IOERR || code == SQLITE_FULL)
@@ -30,10 +31,11 @@ static enum gauge_status fail_sqlite(struct db *db, struct gauge_error *error)
 	return GAUGE_STATION;
 }
 
-static enum gauge_status run_script(struct db *db, const char *sql, struct gauge_error *error)
+static enum gauge_status execute_sql_script(struct db *db, const char *sql,
+					    struct gauge_error *error)
 {
 	if (sqlite3_exec(db->connection, sql, NULL, NULL, NULL) != SQLITE_OK)
-		return fail_sqlite(db, error);
+		return fail_with_sqlite_error(db, error);
 	return GAUGE_OK;
 }
 
@@ -84,17 +86,17 @@ static const char *network_share_type(const char *path)
  * the timeout. SQLite's own handler is not used because it retries less and less often, which lets
  * newcomers take the lock before the process that has waited longest.
  */
-static int wait_for_lock(void *user, int tries)
+static int sleep_and_check_lock_deadline(void *user, int tries)
 {
 	struct db *db = user;
 
 	if (tries == 0)
-		db->lock_deadline = clock_now(NULL) + MILLISECONDS(1000) * db->timeout_s;
-	clock_sleep(NULL, LOCK_POLL);
-	return clock_now(NULL) < db->lock_deadline;
+		db->lock_deadline = clock_monotonic_us(NULL) + MILLISECONDS(1000) * db->timeout_s;
+	clock_sleep_us(NULL, LOCK_POLL);
+	return clock_monotonic_us(NULL) < db->lock_deadline;
 }
 
-static enum gauge_status open_file(struct db *db, struct gauge_error *error)
+static enum gauge_status open_sqlite_connection(struct db *db, struct gauge_error *error)
 {
 	char path[PATH_MAX];
 	sqlite3 *connection = NULL;
@@ -114,15 +116,15 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 
 	db->connection = connection;
 	if (code != SQLITE_OK)
-		return fail_sqlite(db, error);
-	sqlite3_busy_handler(connection, wait_for_lock, db);
-	return run_script(db,
-			  "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
-			  "PRAGMA trusted_schema = OFF",
-			  error);
+		return fail_with_sqlite_error(db, error);
+	sqlite3_busy_handler(connection, sleep_and_check_lock_deadline, db);
+	return execute_sql_script(db,
+				  "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+				  "PRAGMA trusted_schema = OFF",
+				  error);
 }
 
-static void close_file(struct db *db)
+static void close_sqlite_connection(struct db *db)
 {
 	for (sqlite3_stmt *kept; (kept = sqlite3_next_stmt(db->connection, NULL));)
 		sqlite3_finalize(kept);
@@ -150,7 +152,7 @@ static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 	sqlite3_file_control(db->connection, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
 	if (moved)
 		return DB_FAIL(db, DB_TRANSIENT, "the file was moved or deleted", error);
-	return run_script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
+	return execute_sql_script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
 }
 
 static cJSON *column_value_to_json(sqlite3_stmt *statement, int column)
@@ -177,7 +179,7 @@ static bool append_result_row(sqlite3_stmt *statement, cJSON *rows)
 }
 
 static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
-				       struct db_values values, cJSON *rows,
+				       struct db_bound_parameters values, cJSON *rows,
 				       struct gauge_error *error)
 {
 	int code;
@@ -185,11 +187,11 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 	for (size_t i = 0; i < values.count; i++)
 		if (sqlite3_bind_text(statement, (int)i + 1, values.text[i], -1, SQLITE_STATIC) !=
 		    SQLITE_OK)
-			return fail_sqlite(db, error);
+			return fail_with_sqlite_error(db, error);
 	while ((code = sqlite3_step(statement)) == SQLITE_ROW)
 		if (rows && !append_result_row(statement, rows))
 			return DB_FAIL_NO_MEMORY(db, error);
-	return code == SQLITE_DONE ? GAUGE_OK : fail_sqlite(db, error);
+	return code == SQLITE_DONE ? GAUGE_OK : fail_with_sqlite_error(db, error);
 }
 
 /*
@@ -214,8 +216,9 @@ static int find_or_compile_statement(sqlite3 *connection, const char *sql, sqlit
 	return sqlite3_prepare_v2(connection, sql, -1, statement, NULL);
 }
 
-static enum gauge_status run_statement(struct db *db, const char *sql, struct db_values values,
-				       cJSON *rows, struct gauge_error *error)
+static enum gauge_status run_statement(struct db *db, const char *sql,
+				       struct db_bound_parameters values, cJSON *rows,
+				       struct gauge_error *error)
 {
 	sqlite3_stmt *statement = NULL;
 	char *own = strdup(sql);
@@ -232,7 +235,7 @@ static enum gauge_status run_statement(struct db *db, const char *sql, struct db
 	const enum gauge_status status =
 		find_or_compile_statement(db->connection, own, &statement) == SQLITE_OK
 			? bind_and_step(db, statement, values, rows, error)
-			: fail_sqlite(db, error);
+			: fail_with_sqlite_error(db, error);
 
 	if (statement) {
 		sqlite3_reset(statement);
@@ -253,8 +256,8 @@ enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 	 * Use a write-ahead log, so that a commit needs only one sync and readers never block
 	 * writers.
 	 */
-	if (open_file(db, error) == GAUGE_OK &&
-	    run_script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
+	if (open_sqlite_connection(db, error) == GAUGE_OK &&
+	    execute_sql_script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
 		return GAUGE_OK;
 	db_disconnect(db);
 	unlink(db->location);
@@ -263,8 +266,8 @@ enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 
 const struct db_driver sqlite_driver = {
 	.describe = set_name_and_canonical_path,
-	.connect = open_file,
-	.disconnect = close_file,
+	.connect = open_sqlite_connection,
+	.disconnect = close_sqlite_connection,
 	.begin = begin_transaction,
 	.run = run_statement,
 	.find_ledger = "SELECT 1 FROM sqlite_master WHERE name = 'gauge_ledger'",

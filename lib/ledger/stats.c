@@ -120,7 +120,7 @@ static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name
 	return added;
 }
 
-static void count_failure(struct stats_accumulator *stats, const cJSON *cause)
+static void add_failure_to_stats(struct stats_accumulator *stats, const cJSON *cause)
 {
 	if (!row_text(cause, "code"))
 		return;
@@ -193,7 +193,7 @@ static bool add_record_to_stats(void *user, cJSON *record)
 		record);
 	if (!row_column_equals(record, "kind", "provision"))
 		return true;
-	count_failure(stats, row_member(record, "error"));
+	add_failure_to_stats(stats, row_member(record, "error"));
 	if (!add_calibration_measurements(stats, row_member(record, "steps")))
 		stats->out_of_memory = true;
 	if (row_column_equals(record, "outcome", "pass") &&
@@ -294,7 +294,7 @@ enum gauge_status gauge_ledger_stats_where(struct gauge_ledger *ledger,
 		cJSON_DeleteItemFromObjectCaseSensitive(field, "plot");
 	if (status == GAUGE_OK)
 		cJSON_ArrayForEach (field, fields)
-			json_set(report_fields(report), field->string,
+			json_set(report_get_json_fields(report), field->string,
 				 cJSON_Duplicate(field, true));
 	cJSON_Delete(fields);
 	return status;

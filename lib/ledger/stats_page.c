@@ -46,8 +46,8 @@ static double get_json_number(const cJSON *object, const char *name)
 }
 
 /* Appends `before`, `text` and `after` to the page. Only `text` is HTML-escaped. */
-static void add_escaped_text(struct buffer *page, const char *before, const char *text,
-			     const char *after)
+static void add_escaped_text_between_tags(struct buffer *page, const char *before, const char *text,
+					  const char *after)
 {
 	buffer_printf(page, "%s", before);
 	for (; text && *text; text++) {
@@ -60,7 +60,8 @@ static void add_escaped_text(struct buffer *page, const char *before, const char
 }
 
 /* Starts an SVG plot and draws its axes. The vertical axis goes from `bottom` to `top`. */
-static void open_plot(struct buffer *page, double bottom, double top, const char *unit)
+static void begin_svg_figure_with_axes(struct buffer *page, double bottom, double top,
+				       const char *unit)
 {
 	buffer_printf(page,
 		      "<figure><svg role=\"img\" width=\"460\" height=\"160\" "
@@ -135,7 +136,7 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 	const double limit_values[] = { get_json_number(spread, "low_limit"),
 					get_json_number(spread, "high_limit") };
 
-	add_escaped_text(page, "</svg>\n<figcaption><b>", title, "</b>: ");
+	add_escaped_text_between_tags(page, "</svg>\n<figcaption><b>", title, "</b>: ");
 	buffer_printf(
 		page,
 		"%.0f values from %.6g to %.6g; median %.6g, 95th percentile %.6g, mean %.6g, "
@@ -195,7 +196,7 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 	to += bin_width;
 	cJSON_ArrayForEach (bin, bins)
 		tallest = fmax(tallest, bin->valuedouble);
-	open_plot(page, 0, tallest, "");
+	begin_svg_figure_with_axes(page, 0, tallest, "");
 	cJSON_ArrayForEach (bin, bins) {
 		add_bar(page, "bin", (start - from) / (to - from), bin_width / (to - from), 0,
 			bin->valuedouble / tallest);
@@ -214,14 +215,15 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 }
 
 /* Labels the horizontal axis with the first and last dates, and ends the plot with its caption. */
-static void close_day_plot(struct buffer *page, const cJSON *first, int count, const char *caption)
+static void label_days_and_end_figure(struct buffer *page, const cJSON *first, int count,
+				      const char *caption)
 {
 	int index = 0;
 
 	for (const cJSON *day = first; day; day = day->next, index++) {
 		if (day == first || !day->next) {
 			open_axis_label(page, (index + 0.5) / count);
-			add_escaped_text(page, "", row_text(day, "day"), "</text>");
+			add_escaped_text_between_tags(page, "", row_text(day, "day"), "</text>");
 		}
 	}
 	buffer_printf(page, "</svg>\n<figcaption>%s</figcaption></figure>\n", caption);
@@ -235,7 +237,7 @@ static void add_yield_plot(struct buffer *page, const cJSON *first, int count)
 
 	for (const cJSON *day = first; day; day = day->next)
 		lowest = fmin(lowest, floor(get_json_number(day, "first_pass_yield") * 20) / 20);
-	open_plot(page, 100 * lowest, 100, " %");
+	begin_svg_figure_with_axes(page, 100 * lowest, 100, " %");
 	for (const cJSON *day = first; day; day = day->next, index++) {
 		const double x = (index + 0.5) / count * PLOT_WIDTH;
 		const double y =
@@ -246,9 +248,10 @@ static void add_yield_plot(struct buffer *page, const cJSON *first, int count)
 		buffer_printf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"2.5\"/>\n", x, y);
 		buffer_printf(&points, "%.1f,%.1f ", x, y);
 	}
-	add_escaped_text(page, "<polyline points=\"", points.text, "\"/>\n");
+	add_escaped_text_between_tags(page, "<polyline points=\"", points.text, "\"/>\n");
 	buffer_free(&points);
-	close_day_plot(page, first, count, "<b>First-pass yield per working day</b> (UTC).");
+	label_days_and_end_figure(page, first, count,
+				  "<b>First-pass yield per working day</b> (UTC).");
 }
 
 static void add_attempts_plot(struct buffer *page, const cJSON *first, int count)
@@ -258,7 +261,7 @@ static void add_attempts_plot(struct buffer *page, const cJSON *first, int count
 
 	for (const cJSON *day = first; day; day = day->next)
 		tallest = fmax(tallest, get_json_number(day, "attempts"));
-	open_plot(page, 0, tallest, "");
+	begin_svg_figure_with_axes(page, 0, tallest, "");
 	for (const cJSON *day = first; day; day = day->next) {
 		const double passed = get_json_number(day, "passed"),
 			     failed = get_json_number(day, "failed");
@@ -269,7 +272,7 @@ static void add_attempts_plot(struct buffer *page, const cJSON *first, int count
 		add_bar(page, "failed", left, width, passed / tallest, failed / tallest);
 		left += width;
 	}
-	close_day_plot(
+	label_days_and_end_figure(
 		page, first, count,
 		"<b>Attempts per working day</b> (UTC): passed in blue, failed in orange, the "
 		"rest in grey.");
@@ -299,7 +302,8 @@ static void open_group_table_row(struct buffer *page, const cJSON *group, const 
 {
 	const char *name = row_text(group, key);
 
-	add_escaped_text(page, "<tr><td class=\"text\">", name && *name ? name : "(none)", "</td>");
+	add_escaped_text_between_tags(page, "<tr><td class=\"text\">",
+				      name && *name ? name : "(none)", "</td>");
 }
 
 static void add_yield_table(struct buffer *page, const char *heading, const char *key,
@@ -381,13 +385,13 @@ static void add_failures_table(struct buffer *page, const cJSON *failures)
 			    "<th class=\"text\">Code</th><th>Count</th><th></th>"
 			    "<th class=\"text\">Latest message</th></tr>\n");
 	cJSON_ArrayForEach (failure, failures) {
-		add_escaped_text(page, "<tr><td class=\"text code\">", row_text(failure, "code"),
-				 "</td>");
+		add_escaped_text_between_tags(page, "<tr><td class=\"text code\">",
+					      row_text(failure, "code"), "</td>");
 		buffer_printf(page, "<td>%.0f</td>", get_json_number(failure, "count"));
 		add_bar_cell(page, get_json_number(failure, "count") /
 					   get_json_number(failures->child, "count"));
-		add_escaped_text(page, "<td class=\"text\">", row_text(failure, "latest"),
-				 "</td></tr>\n");
+		add_escaped_text_between_tags(page, "<td class=\"text\">",
+					      row_text(failure, "latest"), "</td></tr>\n");
 	}
 	buffer_printf(page, "</table>\n");
 }
@@ -411,14 +415,15 @@ static void build_stats_page(struct buffer *page, const cJSON *stats,
 			      "<p>Yield %.2f %%: %.0f attempts passed, and %.0f failed.</p>\n",
 			      100 * get_json_number(stats, "yield"),
 			      get_json_number(stats, "passed"), get_json_number(stats, "failed"));
-	add_escaped_text(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"), ", at ");
+	add_escaped_text_between_tags(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"),
+				      ", at ");
 	buffer_printf(page, "%s", format_current_utc_time(now));
 	if (filter && filter->since)
-		add_escaped_text(page, "; since ", filter->since, "");
+		add_escaped_text_between_tags(page, "; since ", filter->since, "");
 	if (filter && filter->until)
-		add_escaped_text(page, "; until ", filter->until, "");
+		add_escaped_text_between_tags(page, "; until ", filter->until, "");
 	for (size_t i = 0; filter && filter->where && filter->where[i]; i++)
-		add_escaped_text(page, "; only ", filter->where[i], "");
+		add_escaped_text_between_tags(page, "; only ", filter->where[i], "");
 	buffer_printf(page, "</p>\n");
 	if (cJSON_GetArraySize(row_member(stats, "days")) == 0) {
 		buffer_printf(page, "<p>There are no records.</p>\n");

@@ -47,15 +47,16 @@ static int is_complete_result_file(const struct dirent *entry)
 	return suffix && strcmp(suffix, SUFFIX) == 0;
 }
 
-static enum unsent_action
-send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result), void *user)
+static enum unsent_delivery_outcome
+send_file(const char *path, enum unsent_delivery_outcome (*send)(void *user, cJSON *result),
+	  void *user)
 {
-	enum unsent_action action = UNSENT_KEEP;
+	enum unsent_delivery_outcome action = UNSENT_KEEP;
 	struct gauge_error ignored;
 	struct json_file file;
 
 	if (json_load(path, &file, &ignored) == GAUGE_OK &&
-	    json_check_format(&file, FORMAT, 1, &ignored) == GAUGE_OK)
+	    json_check_format_name_and_version(&file, FORMAT, 1, &ignored) == GAUGE_OK)
 		action = send(user, file.root);
 	json_close(&file);
 	if (action == UNSENT_STORED)
@@ -68,7 +69,8 @@ send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result
  * NULL, also passes it the result from each file.
  */
 static size_t count_or_send_result_files(const char *ledger_id,
-					 enum unsent_action (*send)(void *user, cJSON *result),
+					 enum unsent_delivery_outcome (*send)(void *user,
+									      cJSON *result),
 					 void *user)
 {
 	char path[PATH_MAX];
@@ -95,7 +97,8 @@ static size_t count_or_send_result_files(const char *ledger_id,
 }
 
 void unsent_send_results(const char *ledger_id,
-			 enum unsent_action (*send)(void *user, cJSON *result), void *user)
+			 enum unsent_delivery_outcome (*send)(void *user, cJSON *result),
+			 void *user)
 {
 	count_or_send_result_files(ledger_id, send, user);
 }

@@ -8,7 +8,7 @@
 
 #include "base/json.h"
 
-enum unsent_action {
+enum unsent_delivery_outcome {
 	UNSENT_STORED, /* the ledger has the result, so delete its file */
 	UNSENT_KEEP,
 	UNSENT_STOP, /* keep the file, and send no more for now */
@@ -22,7 +22,8 @@ enum gauge_status unsent_save_result(const char *ledger_id, cJSON *result,
  * at the same time.
  */
 void unsent_send_results(const char *ledger_id,
-			 enum unsent_action (*send)(void *user, cJSON *result), void *user);
+			 enum unsent_delivery_outcome (*send)(void *user, cJSON *result),
+			 void *user);
 /*
  * Counts the results that are waiting on this station for any ledger, not just the current one.
  * Results for a ledger that has since been replaced would otherwise go unnoticed.

@@ -47,7 +47,8 @@ static enum gauge_status create_version_2_tables(struct db *db, void *context,
 	return db->driver->has_roles ? copy_grants(db, error) : GAUGE_OK;
 }
 
-static enum gauge_status add_index(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status create_schema_index(struct db *db, void *context,
+					     struct gauge_error *error)
 {
 	const size_t *index = context;
 
@@ -60,7 +61,7 @@ static enum gauge_status add_index(struct db *db, void *context, struct gauge_er
 	return status;
 }
 
-struct info_page {
+struct info_row_batch {
 	/*
 	 * Results are processed in batches. This is the id of the last attempt in the previous
 	 * batch, or "".
@@ -72,9 +73,10 @@ struct info_page {
 	cJSON *rows;
 };
 
-static enum gauge_status read_info_page(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status build_next_info_row_batch(struct db *db, void *context,
+						   struct gauge_error *error)
 {
-	struct info_page *page = context;
+	struct info_row_batch *page = context;
 	const cJSON *result;
 	cJSON *results;
 
@@ -101,9 +103,10 @@ static enum gauge_status read_info_page(struct db *db, void *context, struct gau
 	return complete ? GAUGE_OK : DB_FAIL_NO_MEMORY(db, error);
 }
 
-static enum gauge_status store_info_page(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status store_info_row_batch(struct db *db, void *context,
+					      struct gauge_error *error)
 {
-	struct info_page *page = context;
+	struct info_row_batch *page = context;
 
 	TRY(table_insert(db, TABLE_INFO, page->rows, error));
 	text_copy(page->after, sizeof(page->after), row_text(page->rows->child->prev, "attempt"));
@@ -112,13 +115,13 @@ static enum gauge_status store_info_page(struct db *db, void *context, struct ga
 
 enum gauge_status upgrade_fill_info_table(struct db *db, struct gauge_error *error)
 {
-	struct info_page page = { 0 };
+	struct info_row_batch page = { 0 };
 	enum gauge_status status;
 
 	do {
-		status = read_info_page(db, &page, error);
+		status = build_next_info_row_batch(db, &page, error);
 		if (status == GAUGE_OK && page.rows->child)
-			status = store_info_page(db, &page, error);
+			status = store_info_row_batch(db, &page, error);
 	} while (status == GAUGE_OK && page.rows->child);
 	cJSON_Delete(page.rows);
 	return status;
@@ -144,17 +147,18 @@ enum gauge_status upgrade_fill_info_and_set_version(struct db *db, void *context
 static enum gauge_status create_and_fill_version_2_tables(struct gauge_ledger *ledger,
 							  struct gauge_error *error)
 {
-	struct info_page page = { 0 };
+	struct info_row_batch page = { 0 };
 	enum gauge_status status;
 
 	TRY(ledger_run_in_transaction(ledger, DB_WRITE, create_version_2_tables, NULL, error));
 	for (size_t i = 0; schema_indexes[i]; i++)
-		TRY(ledger_run_in_transaction(ledger, DB_WRITE, add_index, &i, error));
+		TRY(ledger_run_in_transaction(ledger, DB_WRITE, create_schema_index, &i, error));
 	do {
-		status = ledger_run_in_transaction(ledger, DB_READ, read_info_page, &page, error);
+		status = ledger_run_in_transaction(ledger, DB_READ, build_next_info_row_batch,
+						   &page, error);
 		if (status == GAUGE_OK && page.rows->child)
-			status = ledger_run_in_transaction(ledger, DB_WRITE, store_info_page, &page,
-							   error);
+			status = ledger_run_in_transaction(ledger, DB_WRITE, store_info_row_batch,
+							   &page, error);
 	} while (status == GAUGE_OK && page.rows->child);
 	cJSON_Delete(page.rows);
 	return status;
@@ -167,19 +171,20 @@ static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gaug
 					 error);
 }
 
-static enum gauge_status get_version(struct db *db, void *version, struct gauge_error *error)
+static enum gauge_status get_cached_schema_version(struct db *db, void *version,
+						   struct gauge_error *error)
 {
 	(void)error;
 	*(uint64_t *)version = db->version;
 	return GAUGE_OK;
 }
 
-enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
-				  struct gauge_error *error)
+enum gauge_status upgrade_create_tables_if_outdated(struct gauge_ledger *ledger, bool *is_needed,
+						    struct gauge_error *error)
 {
 	uint64_t version = 0;
 
-	TRY(ledger_run_in_transaction(ledger, DB_READ, get_version, &version, error));
+	TRY(ledger_run_in_transaction(ledger, DB_READ, get_cached_schema_version, &version, error));
 	*is_needed = version != SCHEMA_VERSION;
 	if (!*is_needed)
 		return GAUGE_OK;
@@ -196,7 +201,7 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 {
 	bool is_needed = false;
 
-	TRY(upgrade_prepare(ledger, &is_needed, error));
+	TRY(upgrade_create_tables_if_outdated(ledger, &is_needed, error));
 	return is_needed ? ledger_run_in_transaction(ledger, DB_WRITE,
 						     upgrade_fill_info_and_set_version, NULL, error)
 			 : GAUGE_OK;
@@ -207,7 +212,7 @@ enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge
 {
 	uint64_t before = 0;
 
-	TRY(ledger_run_in_transaction(ledger, DB_READ, get_version, &before, error));
+	TRY(ledger_run_in_transaction(ledger, DB_READ, get_cached_schema_version, &before, error));
 
 	const enum gauge_status status = upgrade_ledger(ledger, error);
 
@@ -215,7 +220,7 @@ enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge
 		error_append(error, "; the ledger works as before");
 		return status;
 	}
-	json_set_number(report_fields(report), "previous_version", (double)before);
-	json_set_number(report_fields(report), "version", SCHEMA_VERSION);
+	json_set_number(report_get_json_fields(report), "previous_version", (double)before);
+	json_set_number(report_get_json_fields(report), "version", SCHEMA_VERSION);
 	return GAUGE_OK;
 }

@@ -18,12 +18,12 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
  * the ledger. If *is_needed is true afterwards, complete the upgrade with
  * upgrade_fill_info_and_set_version().
  */
-enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
-				  struct gauge_error *error);
+enum gauge_status upgrade_create_tables_if_outdated(struct gauge_ledger *ledger, bool *is_needed,
+						    struct gauge_error *error);
 /*
  * Completes an upgrade by setting the new format version. First adds to gauge_info the lot, date
- * and so on of any results that were stored after upgrade_prepare(). Call it inside a write
- * transaction. The `context` argument is ignored.
+ * and so on of any results that were stored after upgrade_create_tables_if_outdated(). Call it
+ * inside a write transaction. The `context` argument is ignored.
  */
 ledger_work upgrade_fill_info_and_set_version;
 

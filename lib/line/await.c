@@ -17,7 +17,7 @@
  * Waits until a lost adapter is plugged in again. Fails with GAUGE_STATION if the adapter cannot be
  * reopened.
  */
-static enum gauge_status await_adapter(struct session *session)
+static enum gauge_status retry_until_adapter_reopens(struct session *session)
 {
 	const struct gauge_bus *bus = &session->pack->bus;
 	enum gauge_io io = GAUGE_IO_LOST;
@@ -43,11 +43,11 @@ static enum gauge_status poll_until_slot_filled_or_empty(struct session *session
 					0);
 		link_sleep(session->link, POLL_PAUSE);
 
-		const bool answers = mode_anything_answers(session);
+		const bool answers = mode_any_gauge_answers(session);
 
 		in_a_row = answers == filled ? in_a_row + 1 : 0;
 		if (session->link->lost) {
-			TRY(await_adapter(session));
+			TRY(retry_until_adapter_reopens(session));
 			in_a_row = 0;
 		}
 	}

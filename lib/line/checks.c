@@ -29,7 +29,7 @@ static enum gauge_status check_reading_against_limit(struct provision_run *run,
 		TRY(reading_update_session_voltage(session, command));
 		reading = session->voltage_mv;
 	} else {
-		TRY(reading_read_confirmed(session, command, &reading));
+		TRY(reading_read_confirmed_number(session, command, &reading));
 	}
 
 	const double value =
@@ -60,7 +60,7 @@ static bool contact_was_broken(const struct provision_run *run)
 	return run->session.doubts != run->doubts || run->session.link->blind_pauses != run->pauses;
 }
 
-enum gauge_status provision_recheck_limits(struct provision_run *run)
+enum gauge_status provision_recheck_pack_and_limits(struct provision_run *run)
 {
 	TRY(identity_confirm_same_pack(&run->session));
 	if (run->has_checked_limits && contact_was_broken(run))
@@ -131,9 +131,9 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 	*wanted = run->image.wanted;
 	block_set_drop_groups(wanted, recipe->part, replaced);
 	if (recipe->checksums)
-		gauging_drop_checksums(recipe->part, CHECKSUM_OTHERS, wanted);
+		gauging_drop_checksums_from_blocks(recipe->part, CHECKSUM_OTHERS, wanted);
 	if (recipe->checksums && provision_has_rom_mode_image(run))
-		gauging_drop_checksums(recipe->part, CHECKSUM_CHEMISTRY, wanted);
+		gauging_drop_checksums_from_blocks(recipe->part, CHECKSUM_CHEMISTRY, wanted);
 	TRY(block_set_merge(wanted, &run->calibrated, error));
 	TRY(block_set_merge(wanted, &run->label.wanted, error));
 	return block_set_merge(wanted, &run->keys.wanted, error);
@@ -156,12 +156,12 @@ static enum gauge_status fail_if_measuring_board_offset(struct session *session)
 		    "check the wiring, and wait 40 s");
 }
 
-static enum gauge_status verify_and_record_contents(struct provision_run *run,
-						    struct block_set *wanted)
+static enum gauge_status verify_and_record_data_flash(struct provision_run *run,
+						      struct block_set *wanted)
 {
 	struct session *session = &run->session;
 
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 	TRY(fail_if_measuring_board_offset(session));
 	if (run->history != HISTORY_PASSED && provision_has_rom_mode_image(run) && !*run->serial &&
 	    !image_find_data_flash_layout(run->recipe->image, session->part) &&
@@ -192,7 +192,7 @@ enum gauge_status provision_verify_data_flash(struct provision_run *run)
 {
 	const struct gauge_image *image = run->recipe->image;
 	struct block_set wanted = { 0 };
-	const enum gauge_status status = verify_and_record_contents(run, &wanted);
+	const enum gauge_status status = verify_and_record_data_flash(run, &wanted);
 
 	block_set_wipe(&wanted);
 	if (status != GAUGE_FAILED || run->history != HISTORY_PASSED || !image ||

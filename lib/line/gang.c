@@ -30,7 +30,7 @@ struct gauge_gang {
 	struct gang_slot *slots[GAUGE_GANG_LIMIT];
 	size_t count;
 	char *station;
-	struct barrier barrier;
+	struct gang_barrier barrier;
 	enum gauge_status (*job)(void *user, const struct gauge_slot *slot);
 	void *user;
 };
@@ -102,7 +102,7 @@ static enum gauge_status add_slots_from_station_file(struct gauge_gang *gang,
 	const cJSON *slots = cJSON_GetObjectItemCaseSensitive(file->root, "slots"), *item;
 	const char *name = NULL;
 
-	TRY(json_check_format(file, "gauge-station", 1, error));
+	TRY(json_check_format_name_and_version(file, "gauge-station", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "name", JSON_OPTIONAL, &name, error));
 	if (!cJSON_IsObject(slots) || !slots->child)
@@ -175,7 +175,7 @@ static void close_all_slots(struct gauge_gang *gang)
 		close_slot(gang->slots[i]);
 }
 
-static bool is_busy(const struct gang_slot *slot)
+static bool slot_open_failed_as_busy(const struct gang_slot *slot)
 {
 	return slot->status != GAUGE_OK && strcmp(slot->info.error.code, "busy") == 0;
 }
@@ -190,7 +190,7 @@ static enum gauge_status open_all_slots(struct gauge_gang *gang,
 		struct gang_slot *slot = gang->slots[i];
 
 		open_slot(slot, options);
-		if (is_busy(slot))
+		if (slot_open_failed_as_busy(slot))
 			any_busy = true;
 		if (slot->status == GAUGE_BAD_INPUT) {
 			*error = slot->info.error;
@@ -206,7 +206,7 @@ static enum gauge_status open_all_slots(struct gauge_gang *gang,
 	 */
 	close_all_slots(gang);
 	for (size_t i = 0; i < gang->count; i++) {
-		if (!is_busy(gang->slots[i]))
+		if (!slot_open_failed_as_busy(gang->slots[i]))
 			continue;
 		open_slot(gang->slots[i], options);
 		if (gang->slots[i]->status == GAUGE_OK)
@@ -271,7 +271,8 @@ static void run_all_jobs(struct gauge_gang *gang)
  * Returns one status for all slots together. GAUGE_FAILED takes priority over every other status,
  * so that an error in another slot cannot hide a bad pack.
  */
-static enum gauge_status combined_status(const struct gauge_gang *gang, struct gauge_error *error)
+static enum gauge_status fail_if_any_slot_did_not_pass(const struct gauge_gang *gang,
+						       struct gauge_error *error)
 {
 	static const enum gauge_status order[] = {
 		GAUGE_FAILED,     GAUGE_REFUSED, GAUGE_LOCKED,
@@ -301,7 +302,7 @@ enum gauge_status gauge_gang_run(struct gauge_gang *gang, const struct gauge_opt
 	gang->user = user;
 	if (status == GAUGE_OK) {
 		run_all_jobs(gang);
-		status = combined_status(gang, error);
+		status = fail_if_any_slot_did_not_pass(gang, error);
 	}
 	close_all_slots(gang);
 	return status;

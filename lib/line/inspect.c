@@ -17,11 +17,11 @@
 #include "ops/keys/authenticate.h"
 #include "parts/value.h"
 
-struct inspection {
+struct pack_inspection_state {
 	struct session session;
 	struct gauge_options options;
 	struct gauge_ledger *ledger; /* may be NULL */
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	/*
 	 * The ledger shows that this pack's gauge board was replaced, and that the new board has
 	 * taken over its serial.
@@ -34,18 +34,18 @@ struct inspection {
 	bool has_keys;
 };
 
-static bool has_passed(const struct inspection *inspection)
+static bool serial_has_passed_in_ledger(const struct pack_inspection_state *inspection)
 {
 	return inspection->entry.state == LEDGER_PASSED;
 }
 
-static enum gauge_status load_and_report_ledger_entry(struct inspection *inspection)
+static enum gauge_status load_and_report_ledger_entry(struct pack_inspection_state *inspection)
 {
 	static const char *const shown[] = { "ended",         "station",      "adapter",
 					     "operator",      "part",         "firmware",
 					     "recipe_sha256", "image_sha256", "key_id" };
 	struct session *session = &inspection->session;
-	const struct ledger_serial_entry *entry = &inspection->entry;
+	const struct ledger_serial_summary *entry = &inspection->entry;
 
 	json_set_text(session->fields, "made", NULL);
 	if (!inspection->ledger) {
@@ -61,7 +61,7 @@ static enum gauge_status load_and_report_ledger_entry(struct inspection *inspect
 	move_recorded_key_files_first(&inspection->options, entry);
 	inspection->is_replaced =
 		*session->serial && get_cached_board_number(session, entry) < entry->board;
-	if (!has_passed(inspection)) {
+	if (!serial_has_passed_in_ledger(inspection)) {
 		SESSION_WARN(session, "%s",
 			     *access_serial_for_key_derivation(session)
 				     ? "no pack with this serial has passed, by this ledger"
@@ -90,7 +90,7 @@ static enum gauge_status load_and_report_ledger_entry(struct inspection *inspect
  * be, a failed authentication proves nothing, because the files may be for another product. If
  * must_authenticate is true, only files with an authentication key count.
  */
-static bool any_key_file_may_match_record(const struct inspection *inspection,
+static bool any_key_file_may_match_record(const struct pack_inspection_state *inspection,
 					  bool must_authenticate)
 {
 	const char *recorded = pack_record_get_text(inspection->entry.record, "key_id");
@@ -105,7 +105,7 @@ static bool any_key_file_may_match_record(const struct inspection *inspection,
 	return false;
 }
 
-static enum gauge_status report_wear(struct session *session)
+static enum gauge_status report_cycle_count_and_capacities(struct session *session)
 {
 	static const char *const ids[] = { "cycle_count", "full_charge_capacity",
 					   "design_capacity" };
@@ -117,7 +117,7 @@ static enum gauge_status report_wear(struct session *session)
 		json_set_text(session->fields, fields[i], NULL);
 		if (!part_command(session->part, ids[i]))
 			continue;
-		TRY(reading_read_by_id(session, ids[i], &values[i]));
+		TRY(reading_read_number_by_id(session, ids[i], &values[i]));
 		json_set_number(session->fields, fields[i], values[i]);
 	}
 	json_set_text(session->fields, "capacity_percent", NULL);
@@ -127,11 +127,11 @@ static enum gauge_status report_wear(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status send_stored_challenge(struct inspection *inspection,
+static enum gauge_status send_stored_challenge(struct pack_inspection_state *inspection,
 					       struct ledger_challenge_pair *pair)
 {
 	struct session *session = &inspection->session;
-	struct auth_answer answer;
+	struct auth_challenge_and_response answer;
 
 	TRY(ledger_consume_challenge_pair(
 		inspection->ledger, access_serial_for_key_derivation(session), pair,
@@ -154,21 +154,21 @@ static enum gauge_status send_stored_challenge(struct inspection *inspection,
  * Sends the pack an authentication challenge, and sets the verdict by checking the response against
  * the given key files. A key that the ledger shows as replaced counts as a wrong key.
  */
-static enum gauge_status determine_verdict_from_key_files(struct inspection *inspection)
+static enum gauge_status determine_verdict_from_key_files(struct pack_inspection_state *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_serial_entry *entry = &inspection->entry;
+	const struct ledger_serial_summary *entry = &inspection->entry;
 	const char *recorded = pack_record_get_text(entry->record, "key_id");
 	const struct key_file *file;
 
-	TRY(authenticate(session, &inspection->verdict, &file));
+	TRY(compute_keys_and_authenticate_pack(session, &inspection->verdict, &file));
 	if (file && key_file_is_retired(file, entry)) {
 		inspection->verdict = VERDICT_WRONG_KEY;
 		inspection->has_retired_key = true;
 	} else if (file) {
 		char id[sizeof(file->id)];
 
-		if (has_passed(inspection) && *file->id &&
+		if (serial_has_passed_in_ledger(inspection) && *file->id &&
 		    !key_ids_contain(entry->key_ids, file->id))
 			SESSION_WARN(
 				session,
@@ -196,10 +196,10 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
  * a pack with the factory key. Only if that gives no verdict does it use up one of the ledger's
  * single-use challenges.
  */
-static enum gauge_status determine_verdict(struct inspection *inspection)
+static enum gauge_status determine_verdict(struct pack_inspection_state *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_serial_entry *entry = &inspection->entry;
+	const struct ledger_serial_summary *entry = &inspection->entry;
 	enum gauge_status status = GAUGE_OK;
 	struct ledger_challenge_pair pair;
 
@@ -209,7 +209,7 @@ static enum gauge_status determine_verdict(struct inspection *inspection)
 		return GAUGE_OK;
 	TRY(determine_verdict_from_key_files(inspection));
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left && !entry->scrapped &&
-	    !inspection->is_replaced && !session_has_flag(session, GAUGE_DRY_RUN))
+	    !inspection->is_replaced && !session_has_option_flag(session, GAUGE_DRY_RUN))
 		status = send_stored_challenge(inspection, &pair);
 	explicit_bzero(&pair, sizeof(pair));
 	/*
@@ -229,7 +229,7 @@ static enum gauge_status determine_verdict(struct inspection *inspection)
 	return status == GAUGE_LOCKED ? GAUGE_OK : status;
 }
 
-static enum gauge_status report_lifetime(struct session *session)
+static enum gauge_status report_lifetime_parameters(struct session *session)
 {
 	static const char prefix[] = "lifetime_";
 	cJSON *lifetime = json_set(session->fields, "lifetime", cJSON_CreateObject());
@@ -242,7 +242,7 @@ static enum gauge_status report_lifetime(struct session *session)
 		if (parameter->group != GROUP_HISTORY ||
 		    strncmp(parameter->id, prefix, strlen(prefix)) != 0)
 			continue;
-		TRY(block_get_value(session, parameter, bytes));
+		TRY(block_get_parameter_bytes(session, parameter, bytes));
 		json_set_text(json_set(lifetime, parameter->id,
 				       value_to_json_with_location(parameter, bytes)),
 			      "text", value_format_text(parameter, bytes, text));
@@ -250,7 +250,7 @@ static enum gauge_status report_lifetime(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status report_differences(struct inspection *inspection)
+static enum gauge_status report_differences_from_ledger(struct pack_inspection_state *inspection)
 {
 	struct session *session = &inspection->session;
 	struct block_set recorded = { 0 };
@@ -269,7 +269,7 @@ static void mark_field_not_checked(struct session *session, const char *field)
 		    cJSON_CreateString(field));
 }
 
-static enum gauge_status unseal_and_report_data_flash(struct inspection *inspection)
+static enum gauge_status unseal_and_report_data_flash(struct pack_inspection_state *inspection)
 {
 	struct session *session = &inspection->session;
 	const bool may_open = inspection->has_keys && inspection->verdict != VERDICT_WRONG_KEY;
@@ -281,32 +281,32 @@ static enum gauge_status unseal_and_report_data_flash(struct inspection *inspect
 	if (may_open && opened == GAUGE_LOCKED)
 		SESSION_WARN(session, "%s", session->error->message);
 	json_get_or_add_array(session->fields, "not_checked");
-	if (opened == GAUGE_OK && has_passed(inspection))
-		TRY(report_differences(inspection));
+	if (opened == GAUGE_OK && serial_has_passed_in_ledger(inspection))
+		TRY(report_differences_from_ledger(inspection));
 	else
 		mark_field_not_checked(session, "differences");
 	if (opened == GAUGE_OK)
-		return report_lifetime(session);
+		return report_lifetime_parameters(session);
 	mark_field_not_checked(session, "lifetime");
 	return GAUGE_OK;
 }
 
-static const char *explain_unverifiable_verdict(const struct inspection *inspection)
+static const char *explain_unverifiable_verdict(const struct pack_inspection_state *inspection)
 {
 	if (!inspection->session.traits->authenticates)
 		return "this part has no authentication";
 	if (inspection->entry.pairs_in_doubt)
 		return "a rework or key change did not finish, so the pack may have its new key; "
 		       "give both key files with --keys";
-	return has_passed(inspection)
+	return serial_has_passed_in_ledger(inspection)
 		       ? "no stored challenge is left for this pack; give the key file with --keys"
 		       : "the ledger has no challenge for this pack; give the key file with --keys";
 }
 
-static enum gauge_status report_verdict(struct inspection *inspection)
+static enum gauge_status report_verdict(struct pack_inspection_state *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_serial_entry *entry = &inspection->entry;
+	const struct ledger_serial_summary *entry = &inspection->entry;
 	const char *whose =
 		inspection->verdict == VERDICT_FACTORY_KEY ? "the factory" : "the wrong";
 
@@ -326,7 +326,7 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 	 * verdict depends on such a challenge, report no verdict.
 	 */
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left &&
-	    session_has_flag(session, GAUGE_DRY_RUN))
+	    session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 
 	const enum gauge_status status =
@@ -353,22 +353,22 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 	return status;
 }
 
-static enum gauge_status inspect_pack(struct inspection *inspection)
+static enum gauge_status inspect_pack(struct pack_inspection_state *inspection)
 {
-	TRY(session_identify(&inspection->session, NEED_TABLE));
+	TRY(session_identify_pack(&inspection->session, NEED_TABLE));
 	TRY(load_and_report_ledger_entry(inspection));
-	TRY(report_wear(&inspection->session));
+	TRY(report_cycle_count_and_capacities(&inspection->session));
 	TRY(determine_verdict(inspection));
 	TRY(unseal_and_report_data_flash(inspection));
 	return report_verdict(inspection);
 }
 
 /* Records the inspection in the ledger. A failure to do so is only a warning. */
-static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack *pack,
-			   cJSON *fields, enum gauge_status status)
+static void store_inspection_in_ledger(struct gauge_ledger *ledger, const struct gauge_pack *pack,
+				       cJSON *fields, enum gauge_status status)
 {
 	const cJSON *key_id = cJSON_GetObjectItem(fields, "key_id");
-	const struct ledger_attempt_start start = {
+	const struct ledger_attempt_start_details start = {
 		.adapter = pack->bus.name,
 		.serial = pack_record_get_text(fields, "serial"),
 		.part = pack_record_get_text(fields, "part"),
@@ -386,7 +386,7 @@ static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack 
 enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *ledger,
 				struct gauge_report *report, struct gauge_error *error)
 {
-	struct inspection inspection = { .options = *pack->options, .ledger = ledger };
+	struct pack_inspection_state inspection = { .options = *pack->options, .ledger = ledger };
 	/* Create a report if the caller gave none, because the ledger record is built from it. */
 	struct gauge_report *own_report = report ? NULL : gauge_report_new();
 
@@ -406,7 +406,7 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 	if (ledger && *pack_record_get_text(fields, "verdict") &&
 	    !(pack->options->flags & GAUGE_DRY_RUN) &&
 	    (status == GAUGE_OK || status == GAUGE_FAILED || status == GAUGE_LOCKED))
-		record_verdict(ledger, pack, fields, status);
+		store_inspection_in_ledger(ledger, pack, fields, status);
 	gauge_report_free(own_report);
 	cJSON_Delete(inspection.entry.record);
 	explicit_bzero(&inspection.options, sizeof(inspection.options));

@@ -11,14 +11,14 @@
 #include "line/record.h"
 #include "ops/keys/install.h"
 
-struct key_change {
+struct key_change_state {
 	struct session session;
 	struct gauge_options options;
 	struct key_file file;
 	struct write_plan plan;
 	struct gauge_ledger *ledger;
-	struct ledger_attempt_start start;
-	struct ledger_serial_entry entry;
+	struct ledger_attempt_start_details start;
+	struct ledger_serial_summary entry;
 	struct ledger_attempt attempt; /* its id is empty until ledger_begin_attempt() has run */
 	struct ledger_challenge_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
@@ -29,10 +29,10 @@ struct key_change {
  * the pack recorded under its serial. Otherwise, changing the keys of a counterfeit with a copied
  * serial would replace the real pack's key id in the ledger.
  */
-static enum gauge_status begin_key_change_record(struct key_change *change)
+static enum gauge_status begin_key_change_attempt_if_owned(struct key_change_state *change)
 {
 	struct session *session = &change->session;
-	struct ledger_attempt_start start = change->start;
+	struct ledger_attempt_start_details start = change->start;
 	char firmware[sizeof("0x0000")];
 	const struct key_file *file;
 	enum serial_ownership ownership;
@@ -47,7 +47,7 @@ static enum gauge_status begin_key_change_record(struct key_change *change)
 			session->serial, pack_record_get_text(change->entry.record, "key_id"));
 		return GAUGE_OK;
 	}
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	start.serial = session->serial;
@@ -61,13 +61,13 @@ static enum gauge_status begin_key_change_record(struct key_change *change)
  * Installs the new keys. Their id is recorded in the ledger before the pack is written, so that
  * after an interruption the ledger shows which keys the pack may have.
  */
-static enum gauge_status change_keys(struct key_change *change)
+static enum gauge_status change_keys(struct key_change_state *change)
 {
 	struct session *session = &change->session;
-	const struct ledger_serial_entry *entry = &change->entry;
+	const struct ledger_serial_summary *entry = &change->entry;
 	const bool has_begun = *change->attempt.id;
 
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	if (has_begun && strcmp(session->serial, change->attempt.serial) != 0)
 		return session_fail_contact_lost(session,
 						 "the pack shows another serial than before");
@@ -79,8 +79,8 @@ static enum gauge_status change_keys(struct key_change *change)
 	}
 	TRY(key_install_build_plan(session, &change->plan));
 	if (!has_begun && entry->state >= LEDGER_WRITING)
-		TRY(begin_key_change_record(change));
-	TRY(plan_run(session, &change->plan));
+		TRY(begin_key_change_attempt_if_owned(change));
+	TRY(write_plan_check_and_execute(session, &change->plan));
 	if (!*change->attempt.id || !session->traits->authenticates)
 		return GAUGE_OK;
 	/*
@@ -95,7 +95,7 @@ static enum gauge_status change_keys(struct key_change *change)
 				    session->error);
 }
 
-static enum gauge_status change_keys_and_record_result(struct key_change *change,
+static enum gauge_status change_keys_and_record_result(struct key_change_state *change,
 						       struct gauge_pack *pack,
 						       struct gauge_report *report,
 						       struct gauge_error *error)
@@ -131,15 +131,16 @@ enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
 	if (!ledger)
 		return gauge_set_keys(pack, path, report, error);
 
-	struct key_change *change = calloc(1, sizeof(*change));
+	struct key_change_state *change = calloc(1, sizeof(*change));
 
 	if (!change)
 		return FAIL_NO_MEMORY(error);
 	change->options = *pack->options;
 	change->ledger = ledger;
-	change->start = (struct ledger_attempt_start){ station, pack->bus.name, operator_name,
+	change->start =
+		(struct ledger_attempt_start_details){ station, pack->bus.name, operator_name,
 						       .kind = LEDGER_KEY_CHANGE };
-	ledger_fill_default_names(&change->start, &names);
+	ledger_fill_station_and_operator(&change->start, &names);
 
 	enum gauge_status status = key_file_load(path, &change->file, error);
 

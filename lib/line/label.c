@@ -10,7 +10,7 @@
 #include "line/recipe.h"
 #include "ops/mfg.h"
 
-static bool is_printable_without(const char *text, const char *forbidden)
+static bool is_printable_and_has_none_of(const char *text, const char *forbidden)
 {
 	for (const char *at = text; *at; at++)
 		if (*at < ' ' || *at > '~' || strchr(forbidden, *at))
@@ -47,8 +47,8 @@ static enum gauge_status append_info_entry(const cJSON *item, struct buffer *tex
 	if (info_entry_requests_todays_date(item) && localtime_r(&now, &local) &&
 	    strftime(today, sizeof(today), "%F", &local))
 		value = today;
-	if (!value || !is_printable_without(item->string, "=;") ||
-	    !is_printable_without(value, ";"))
+	if (!value || !is_printable_and_has_none_of(item->string, "=;") ||
+	    !is_printable_and_has_none_of(value, ";"))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "'%.40s' must be text of printable ASCII characters other than ';'",
 			    item->string);
@@ -81,9 +81,9 @@ static enum gauge_status put_info_text(const struct part *part, const char *seri
 	for (size_t at = start < BLOCK_SIZE ? start - 1 : start; at < end; at++) {
 		const bool in_text = at >= start && at - start < text->size;
 
-		TRY(block_set_put(contents, part->traits.info_subclass, at,
-				  &(uint8_t){ in_text ? (uint8_t)text->text[at - start] : 0 }, 1,
-				  error));
+		TRY(block_set_put_bytes(contents, part->traits.info_subclass, at,
+					&(uint8_t){ in_text ? (uint8_t)text->text[at - start] : 0 },
+					1, error));
 	}
 	return GAUGE_OK;
 }
@@ -101,8 +101,10 @@ enum gauge_status recipe_format_info_text(const struct gauge_recipe *recipe, str
 	return text->failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
-enum gauge_status recipe_add_serial_and_info(const struct gauge_recipe *recipe, const char *serial,
-					     struct block_set *contents, struct gauge_error *error)
+enum gauge_status recipe_put_serial_and_info_in_blocks(const struct gauge_recipe *recipe,
+						       const char *serial,
+						       struct block_set *contents,
+						       struct gauge_error *error)
 {
 	struct buffer text = { 0 };
 

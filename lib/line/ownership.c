@@ -14,7 +14,7 @@
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
 
-bool entry_shows_keys_installed(const struct ledger_serial_entry *entry)
+bool entry_shows_keys_installed(const struct ledger_serial_summary *entry)
 {
 	return entry->state == LEDGER_PASSED &&
 	       (entry->keys_changed || pack_record_has_step(entry->record, "keys"));
@@ -35,14 +35,14 @@ bool key_file_may_have_id(const struct key_file *file, const char *id)
 	return !*file->id || !*id || strcmp(file->id, id) == 0;
 }
 
-bool key_file_is_retired(const struct key_file *file, const struct ledger_serial_entry *entry)
+bool key_file_is_retired(const struct key_file *file, const struct ledger_serial_summary *entry)
 {
 	return *file->id && key_ids_contain(entry->former_key_ids, file->id) &&
 	       !key_ids_contain(entry->key_ids, file->id);
 }
 
 void move_recorded_key_files_first(struct gauge_options *options,
-				   const struct ledger_serial_entry *entry)
+				   const struct ledger_serial_summary *entry)
 {
 	for (int i = cJSON_GetArraySize(entry->key_ids); i > 0; i--)
 		options_move_key_files_to_front(
@@ -55,7 +55,7 @@ size_t board_number_offset(const struct part *part)
 }
 
 uint8_t get_cached_board_number(const struct session *session,
-				const struct ledger_serial_entry *entry)
+				const struct ledger_serial_summary *entry)
 {
 	uint8_t number = 0;
 
@@ -77,7 +77,7 @@ enum gauge_status fail_board_was_replaced(struct session *session)
  * Lets a loop visit every available key file: first those in the session's options, then the file
  * of the keys being installed. Returns the file at `index`, or NULL after the last.
  */
-static const struct key_file *key_file_at(const struct session *session, size_t index)
+static const struct key_file *get_given_or_new_key_file(const struct session *session, size_t index)
 {
 	const struct gauge_options *options = session->options;
 
@@ -87,7 +87,7 @@ static const struct key_file *key_file_at(const struct session *session, size_t 
 }
 
 enum gauge_status determine_pack_ownership(struct session *session,
-					   const struct ledger_serial_entry *entry,
+					   const struct ledger_serial_summary *entry,
 					   enum serial_ownership *ownership,
 					   const struct key_file **file)
 {
@@ -100,8 +100,8 @@ enum gauge_status determine_pack_ownership(struct session *session,
 	*ownership = OWNERSHIP_REPLACED;
 	if (board < entry->board)
 		return GAUGE_OK;
-	TRY(access_read_keys(session));
-	for (size_t i = 0; (given = key_file_at(session, i)); i++) {
+	TRY(access_read_and_remember_pack_keys(session));
+	for (size_t i = 0; (given = get_given_or_new_key_file(session, i)); i++) {
 		struct pack_keys keys;
 
 		TRY(key_file_compute_keys(given, session->serial, &keys, session->error));
@@ -130,7 +130,7 @@ enum gauge_status determine_pack_ownership(struct session *session,
 		*ownership = OWNERSHIP_RETIRED_KEYS;
 	else if (*file && has_recorded_file)
 		*ownership = OWNERSHIP_PROVED;
-	else if (rekey_has_custom_keys(session))
+	else if (rekey_pack_has_custom_keys(session))
 		*ownership = OWNERSHIP_UNKNOWN_KEYS;
 	else
 		*ownership = entry_shows_keys_installed(entry) ? OWNERSHIP_FACTORY_KEYS

@@ -32,12 +32,12 @@ enum serial_ownership {
  * session->new_keys.
  */
 enum gauge_status determine_pack_ownership(struct session *session,
-					   const struct ledger_serial_entry *entry,
+					   const struct ledger_serial_summary *entry,
 					   enum serial_ownership *ownership,
 					   const struct key_file **file);
 
 /* True if the ledger shows that the pack passed provisioning and was given keys. */
-bool entry_shows_keys_installed(const struct ledger_serial_entry *entry);
+bool entry_shows_keys_installed(const struct ledger_serial_summary *entry);
 /* True if the JSON array of key file ids contains `id`. */
 bool key_ids_contain(const cJSON *ids, const char *id);
 /*
@@ -46,13 +46,13 @@ bool key_ids_contain(const cJSON *ids, const char *id);
  */
 bool key_file_may_have_id(const struct key_file *file, const char *id);
 /* True if the ledger shows that the pack once had this file's keys, and has others now. */
-bool key_file_is_retired(const struct key_file *file, const struct ledger_serial_entry *entry);
+bool key_file_is_retired(const struct key_file *file, const struct ledger_serial_summary *entry);
 /*
  * Reorders the key files so that those named in the ledger entry are tried first, because after a
  * wrong key the gauge may ignore the right key for a while.
  */
 void move_recorded_key_files_first(struct gauge_options *options,
-				   const struct ledger_serial_entry *entry);
+				   const struct ledger_serial_summary *entry);
 
 /*
  * Returns the offset of the board number, which is the last byte of Manufacturer Info Block A. That
@@ -67,7 +67,7 @@ size_t board_number_offset(const struct part *part);
  * serial.
  */
 uint8_t get_cached_board_number(const struct session *session,
-				const struct ledger_serial_entry *entry);
+				const struct ledger_serial_summary *entry);
 /*
  * Sets the error "replaced", which says that another gauge board now has this pack's serial.
  * Returns GAUGE_FAILED.

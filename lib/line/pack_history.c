@@ -11,19 +11,19 @@
 #include "ops/keys/rekey.h"
 
 /* Sets *ours to true if the pack has the keys that the recipe specifies for the pack's serial. */
-static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *ours)
+static enum gauge_status read_whether_pack_has_recipe_keys(struct provision_run *run, bool *ours)
 {
 	struct session *session = &run->session;
 	struct block_set keys = { 0 };
 	const struct block *stored;
 
-	TRY(access_read_keys(session));
+	TRY(access_read_and_remember_pack_keys(session));
 	TRY(block_get_or_read(session, session->traits->key_subclass, 0, &stored));
 
 	const enum gauge_status status = rekey_add_key_block(
 		session, run->recipe->part, &run->recipe->keys, session->serial, &keys);
 
-	*ours = status == GAUGE_OK && block_matches(stored, &keys.blocks[0]);
+	*ours = status == GAUGE_OK && block_matches_wanted_bits(stored, &keys.blocks[0]);
 	block_set_wipe(&keys);
 	return status;
 }
@@ -42,7 +42,7 @@ static bool serial_came_from_image(const struct provision_run *run, bool has_key
 	char serial[SERIAL_SIZE] = "";
 
 	if (image && image->source == SOURCE_STREAM)
-		return image_contains_text(image, session->serial) &&
+		return image_data_contains_c_string(image, session->serial) &&
 		       (!has_keys ||
 			image_installs_given_keys(image, session->part, &session->keys,
 						  rekey_stored_keys_size(session->traits)));
@@ -52,7 +52,7 @@ static bool serial_came_from_image(const struct provision_run *run, bool has_key
 	       !(has_keys && key_file_has_derived_keys(&run->recipe->keys));
 }
 
-static enum pack_history classify_pack_history(const struct provision_run *run, bool has_keys)
+static enum pack_history_kind classify_pack_history(const struct provision_run *run, bool has_keys)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	const char *given = run->options.serial;
@@ -87,9 +87,9 @@ enum gauge_status provision_load_pack_history(struct provision_run *run)
 	TRY(ledger_find_serial(run->ledger, session->serial, &run->entry, session->error));
 	move_recorded_key_files_first(&run->options, &run->entry);
 	if (run->recipe->has_keys)
-		TRY(pack_has_recipe_keys(run, &has_keys));
+		TRY(read_whether_pack_has_recipe_keys(run, &has_keys));
 	run->history = classify_pack_history(run, has_keys);
-	TRY(rework_fail_if_required(run, serial_came_from_image(run, has_keys)));
+	TRY(rework_fail_if_pack_needs_rework(run, serial_came_from_image(run, has_keys)));
 	if (run->history == HISTORY_NEW) {
 		SESSION_WARN(session,
 			     "the pack shows the serial '%s', but the ledger and its keys "
@@ -118,7 +118,7 @@ enum gauge_status provision_load_pack_history(struct provision_run *run)
  * True if the ledger shows that a run in this same slot was interrupted while writing this serial.
  */
 static bool was_interrupted_in_this_slot(const struct provision_run *run,
-					 const struct ledger_serial_entry *entry)
+					 const struct ledger_serial_summary *entry)
 {
 	const char *adapter = pack_record_get_text(entry->record, "adapter");
 	const char *former_name = run->session.pack->bus.former_name;
@@ -132,7 +132,7 @@ static bool was_interrupted_in_this_slot(const struct provision_run *run,
 static enum gauge_status claim_serial_from_options(struct provision_run *run)
 {
 	struct gauge_error *error = run->session.error;
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 
 	text_copy(run->serial, sizeof(run->serial), run->options.serial);
 	TRY(ledger_find_serial(run->ledger, run->serial, &entry, error));
@@ -182,8 +182,8 @@ enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run)
 	if (!recipe->serial)
 		return GAUGE_OK;
 	if (!run->is_recorded)
-		return ledger_peek_serial(run->ledger, recipe->serial, run->start.station,
-					  run->serial, error);
+		return ledger_peek_next_serial(run->ledger, recipe->serial, run->start.station,
+					       run->serial, error);
 	TRY(ledger_assign_next_serial(run->ledger, &run->attempt, recipe->serial,
 				      run->start.station, error));
 	text_copy(run->serial, sizeof(run->serial), run->attempt.serial);

@@ -10,16 +10,16 @@
 #include "line/record.h"
 #include "line/run.h"
 
-static enum gauge_status begin_provision_record(struct provision_run *run,
-						struct gauge_error *error)
+static enum gauge_status begin_provision_ledger_attempt(struct provision_run *run,
+							struct gauge_error *error)
 {
 	const struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
-	struct ledger_attempt_start start = run->start;
+	struct ledger_attempt_start_details start = run->start;
 	char firmware[sizeof("0x0000")];
 	struct buffer info = { 0 };
 
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	/*
@@ -47,22 +47,22 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 
 /*
  * If several key files were given, reorders them so that the one named in the pack's ledger record
- * is tried first. Call this before plan_from_image(), because that function may already use the
- * keys to unseal the pack.
+ * is tried first. Call this before plan_identify_and_build_from_image(), because that function may
+ * already use the keys to unseal the pack.
  */
 static enum gauge_status put_recorded_key_file_first(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 
 	if (run->options.key_file_count < 2)
 		return GAUGE_OK;
 
-	const enum gauge_status status = session_identify(session, NEED_GAUGE);
+	const enum gauge_status status = session_identify_pack(session, NEED_GAUGE);
 
 	/*
 	 * Do not fail here if the gauge is the wrong model, because the image may contain firmware
-	 * that changes the model. plan_from_image() checks the model later.
+	 * that changes the model. plan_identify_and_build_from_image() checks the model later.
 	 */
 	if (status != GAUGE_OK || !*session->serial)
 		return status == GAUGE_STATION ? status : GAUGE_OK;
@@ -77,18 +77,19 @@ static enum gauge_status identify_and_plan_image(struct provision_run *run, bool
 	const struct gauge_recipe *recipe = run->recipe;
 
 	if (!recipe->image)
-		return session_identify(&run->session, NEED_TABLE);
+		return session_identify_pack(&run->session, NEED_TABLE);
 	TRY(put_recorded_key_file_first(run));
-	return plan_from_image(&run->session, recipe->image,
-			       is_rework ? rework_kept_groups(recipe) : recipe->keep,
-			       recipe->include, &run->image);
+	return plan_identify_and_build_from_image(&run->session, recipe->image,
+						  is_rework ? rework_get_groups_to_keep(recipe)
+							    : recipe->keep,
+						  recipe->include, &run->image);
 }
 
 /*
  * Identifies the pack, starts its ledger record and looks up its history. The record is started
  * even if no gauge answers.
  */
-static enum gauge_status identify_and_begin_record(struct provision_run *run)
+static enum gauge_status identify_and_begin_ledger_attempt(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool is_rework = run->start.kind == LEDGER_REWORK;
@@ -97,7 +98,7 @@ static enum gauge_status identify_and_begin_record(struct provision_run *run)
 
 	if (found == GAUGE_OK && is_rework)
 		found = rework_choose_serial_and_board(run);
-	if (begin_provision_record(run, &unrecorded) != GAUGE_OK) {
+	if (begin_provision_ledger_attempt(run, &unrecorded) != GAUGE_OK) {
 		*session->error = unrecorded;
 		return GAUGE_STATION;
 	}
@@ -109,7 +110,7 @@ static enum gauge_status identify_and_run_steps(struct provision_run *run)
 	struct session *session = &run->session;
 
 	TRY(provision_add_step_to_record(run, "identify", session->started_at,
-					 identify_and_begin_record(run)));
+					 identify_and_begin_ledger_attempt(run)));
 	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
 	if (run->history == HISTORY_REWORK)
 		json_set_bool(session->fields, "rework", true);
@@ -125,7 +126,7 @@ static enum gauge_status provision_and_record(struct provision_run *run, struct 
 					      struct gauge_error *error)
 {
 	struct session *session = &run->session;
-	cJSON *fields = report_fields(report);
+	cJSON *fields = report_get_json_fields(report);
 
 	session_init(session, pack, report, error);
 	session->options = &run->options;
@@ -170,7 +171,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	struct ledger_default_name_buffers names;
 
 	if (serial)
-		TRY(serial_check(serial, error));
+		TRY(serial_check_syntax(serial, error));
 
 	struct provision_run *run = calloc(1, sizeof(*run));
 
@@ -191,7 +192,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	run->start.operator_name = operator_name;
 	run->start.adapter = pack->bus.name;
 	run->start.kind = run->options.flags & GAUGE_REWORK ? LEDGER_REWORK : LEDGER_PROVISION;
-	ledger_fill_default_names(&run->start, &names);
+	ledger_fill_station_and_operator(&run->start, &names);
 
 	const enum gauge_status status = provision_and_record(run, pack, report, error);
 

@@ -81,8 +81,9 @@ static enum gauge_status read_part_and_firmware(struct gauge_recipe *recipe,
  * Reads a file name from the recipe's JSON member `key` into `path`. A relative name is taken to
  * start from the recipe's folder. Sets `path` to "" if the member is missing.
  */
-static enum gauge_status read_path(const struct gauge_recipe *recipe, const char *key,
-				   char path[PATH_MAX], struct gauge_error *error)
+static enum gauge_status read_and_resolve_recipe_path(const struct gauge_recipe *recipe,
+						      const char *key, char path[PATH_MAX],
+						      struct gauge_error *error)
 {
 	const char *name = NULL;
 
@@ -92,7 +93,8 @@ static enum gauge_status read_path(const struct gauge_recipe *recipe, const char
 		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
 	return name ? prefix_error_with_recipe_key(
 			      recipe, key,
-			      file_resolve_relative_to(recipe->file.path, name, path, error), error)
+			      file_resolve_path_beside_file(recipe->file.path, name, path, error),
+			      error)
 		    : GAUGE_OK;
 }
 
@@ -102,12 +104,12 @@ static enum gauge_status load_image_and_key_files(struct gauge_recipe *recipe,
 {
 	char path[PATH_MAX];
 
-	TRY(read_path(recipe, "image", path, error));
+	TRY(read_and_resolve_recipe_path(recipe, "image", path, error));
 	if (*path)
 		TRY(prefix_error_with_recipe_key(
 			recipe, "image", gauge_image_load(options, path, &recipe->image, error),
 			error));
-	TRY(read_path(recipe, "keys", path, error));
+	TRY(read_and_resolve_recipe_path(recipe, "keys", path, error));
 	recipe->has_keys = *path;
 	if (*path)
 		TRY(prefix_error_with_recipe_key(recipe, "keys",
@@ -188,7 +190,8 @@ static enum gauge_status check_image_suits_recipe(const struct gauge_recipe *rec
 	if (recipe->has_keys && !image->rom)
 		block_set_drop_groups(&contents, recipe->part, GROUP_KEYS);
 	if (status == GAUGE_OK)
-		status = image_check_values(options, image, recipe->part, &contents, error);
+		status =
+			image_check_ranges_and_keys(options, image, recipe->part, &contents, error);
 	block_set_wipe(&contents);
 	return status;
 }
@@ -199,7 +202,8 @@ static enum gauge_status check_recipe_keys_are_usable(const struct gauge_recipe 
 	if (rekey_check_part_is_supported(recipe->part, error) != GAUGE_OK)
 		return GAUGE_BAD_INPUT;
 	if (!(recipe->allowed & ALLOW_DEMO_KEYS) &&
-	    (recipe->keys.demo || rekey_leaves_factory_key(&recipe->keys, &recipe->part->traits)))
+	    (recipe->keys.demo ||
+	     rekey_file_keeps_a_factory_key(&recipe->keys, &recipe->part->traits)))
 		return FAIL(error, GAUGE_REFUSED, "demo-keys",
 			    "the file %s, which anyone can look up; make your own with 'keys new'; "
 			    "--allow=demo-keys lifts this",
@@ -217,15 +221,15 @@ static enum gauge_status check_serial_and_info_fit(const struct gauge_recipe *re
 
 	if (recipe->serial) {
 		TRY(prefix_error_with_recipe_key(
-			recipe, "serial", serial_format(recipe->serial, &fields, serial, error),
-			error));
+			recipe, "serial",
+			serial_build_from_pattern(recipe->serial, &fields, serial, error), error));
 		TRY(prefix_error_with_recipe_key(
 			recipe, "serial", mfg_put_serial(recipe->part, serial, &contents, error),
 			error));
 	}
 	return prefix_error_with_recipe_key(
-		recipe, "info", recipe_add_serial_and_info(recipe, serial, &contents, error),
-		error);
+		recipe, "info",
+		recipe_put_serial_and_info_in_blocks(recipe, serial, &contents, error), error);
 }
 
 static enum gauge_status detect_and_check_hdq_switch(struct gauge_recipe *recipe,
@@ -265,8 +269,8 @@ static enum gauge_status check_reset_is_supported(const struct gauge_recipe *rec
  * power-off. An image is still allowed, because 'gaugectl restore' can write the same image again
  * after each power-up.
  */
-static enum gauge_status check_steps_survive_power_off(const struct gauge_recipe *recipe,
-						       struct gauge_error *error)
+static enum gauge_status check_part_can_store_per_pack_steps(const struct gauge_recipe *recipe,
+							     struct gauge_error *error)
 {
 	const struct {
 		const char *key;
@@ -292,12 +296,12 @@ static enum gauge_status check_recipe(struct gauge_recipe *recipe,
 				      const struct gauge_options *options,
 				      struct gauge_error *error)
 {
-	TRY(check_steps_survive_power_off(recipe, error));
+	TRY(check_part_can_store_per_pack_steps(recipe, error));
 	TRY(check_serial_and_info_fit(recipe, error));
 	TRY(prefix_error_with_recipe_key(recipe, "reset", check_reset_is_supported(recipe, error),
 					 error));
 	if (recipe->calibration &&
-	    calibration_check_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
+	    calibration_check_plan_suits_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
 		return prefix_error_with_recipe_key(recipe, "calibrate", GAUGE_BAD_INPUT, error);
 	if (recipe->image)
 		TRY(prefix_error_with_recipe_key(
@@ -319,7 +323,7 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 		"seal",    "hdq",     "readback",   NULL,
 	};
 
-	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));
+	TRY(json_check_format_name_and_version(&recipe->file, "gauge-recipe", 1, error));
 	TRY(json_check_member_names(&recipe->file, recipe->file.root, keys, error));
 	TRY(read_allow_list(recipe, options, error));
 	TRY(read_part_and_firmware(recipe, options, error));
@@ -344,7 +348,7 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 	if (status == GAUGE_OK)
 		status = read_recipe(*recipe, &variant, error);
 	if (status == GAUGE_OK)
-		status = digest_as_hex(data, size, (*recipe)->sha256, error);
+		status = digest_sha256_as_hex(data, size, (*recipe)->sha256, error);
 	explicit_bzero(&variant, sizeof(variant));
 	if (status != GAUGE_OK) {
 		gauge_recipe_free(*recipe);

@@ -61,7 +61,9 @@ enum gauge_status recipe_format_info_text(const struct gauge_recipe *recipe, str
  * Adds to `contents` the Manufacturer Info bytes that hold the serial and the recipe's "info"
  * fields (lot, date and so on). `serial` may be "".
  */
-enum gauge_status recipe_add_serial_and_info(const struct gauge_recipe *recipe, const char *serial,
-					     struct block_set *contents, struct gauge_error *error);
+enum gauge_status recipe_put_serial_and_info_in_blocks(const struct gauge_recipe *recipe,
+						       const char *serial,
+						       struct block_set *contents,
+						       struct gauge_error *error);
 
 #endif

@@ -24,8 +24,8 @@ cJSON *pack_record_encode_data_flash(const struct part *part, const struct block
 
 		if (block->index != 0 || part_subclass_is_secret(part, block->subclass))
 			continue;
-		while (size < sizeof(bytes) &&
-		       block_set_get(contents, block->subclass, size, bytes + size, BLOCK_SIZE))
+		while (size < sizeof(bytes) && block_set_get_bytes(contents, block->subclass, size,
+								   bytes + size, BLOCK_SIZE))
 			size += BLOCK_SIZE;
 		snprintf(key, sizeof(key), "%u", block->subclass);
 		json_set_hex(object, key, bytes, size);
@@ -48,9 +48,10 @@ enum gauge_status pack_record_decode_and_cache_blocks(struct session *session, c
 		    !hex_decode(item->valuestring, bytes, sizeof(bytes), &size))
 			return FAIL(session->error, GAUGE_STATION, "ledger",
 				    "the ledger's record of '%s' is damaged", session->serial);
-		TRY(block_set_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
+		TRY(block_set_put_bytes(contents, (uint8_t)subclass, 0, bytes, size,
+					session->error));
 	}
-	return block_read_uncached(session, contents);
+	return block_read_missing_into_cache(session, contents);
 }
 
 enum ledger_outcome pack_record_outcome_for_status(enum gauge_status status)
@@ -70,10 +71,10 @@ enum gauge_status pack_record_store_result(struct gauge_ledger *ledger,
 	const enum gauge_status stored =
 		ledger_finish_attempt(ledger, attempt, result, &unrecorded);
 
-	json_set_text(report_fields(report), "attempt", attempt->id);
+	json_set_text(report_get_json_fields(report), "attempt", attempt->id);
 	if (attempt->deferred)
 		options_warn(
-			pack->options, pack->bus.name, report_fields(report),
+			pack->options, pack->bus.name, report_get_json_fields(report),
 			"the ledger could not take this result, which waits on the station's disk");
 	if (stored == GAUGE_OK)
 		return result->exit;

@@ -17,7 +17,7 @@
 #include "ops/keys/rekey.h"
 #include "ops/write/compare.h"
 
-uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
+uint32_t rework_get_groups_to_keep(const struct gauge_recipe *recipe)
 {
 	const uint32_t own = (GROUP_CALIBRATION | GROUP_HISTORY) & ~recipe->include;
 
@@ -34,16 +34,16 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
  * that is in the image counts as this pack's own only if the pack's keys differ from the image's
  * keys.
  */
-static enum gauge_status detect_whether_serial_is_packs_own(struct provision_run *run, bool *is_own)
+static enum gauge_status detect_whether_pack_has_own_serial(struct provision_run *run, bool *is_own)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 
 	*is_own = *session->serial;
 	if (!*is_own || !provision_has_rom_mode_image(run) ||
-	    !image_contains_text(image, session->serial))
+	    !image_data_contains_c_string(image, session->serial))
 		return GAUGE_OK;
-	TRY(access_read_keys(session));
+	TRY(access_read_and_remember_pack_keys(session));
 	*is_own = !image_installs_given_keys(image, session->part, &session->keys,
 					     rekey_stored_keys_size(session->traits));
 	return GAUGE_OK;
@@ -151,7 +151,8 @@ static enum gauge_status assign_serial_to_new_board(struct provision_run *run, c
 	 * The first plan also preserved calibration and lifetime data, but a new board has none.
 	 */
 	text_copy(first_seen, sizeof(first_seen), session->serial);
-	TRY(plan_from_image(session, recipe->image, recipe->keep, recipe->include, &run->image));
+	TRY(plan_identify_and_build_from_image(session, recipe->image, recipe->keep,
+					       recipe->include, &run->image));
 	if (strcmp(first_seen, session->serial) != 0)
 		return session_fail_contact_lost(session,
 						 "the pack shows another serial than before");
@@ -166,12 +167,13 @@ static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run
 						       const char *serial)
 {
 	struct session *session = &run->session;
-	const struct ledger_serial_entry *entry = &run->entry;
+	const struct ledger_serial_summary *entry = &run->entry;
 	struct kept_groups *saved = &run->image.preserved;
 	enum gauge_status status = GAUGE_OK;
 
 	if (provision_has_rom_mode_image(run))
-		status = kept_groups_load(session, run->recipe->image, run->image.keep, saved);
+		status = kept_groups_load_from_file_or_pack(session, run->recipe->image,
+							    run->image.keep, saved);
 
 	const bool was_erased = saved->is_from_disk;
 	/*
@@ -228,7 +230,7 @@ static enum gauge_status check_ownership_and_prepare_rework(struct provision_run
 			"if it is not, first give it the keys of its record with 'keys set'",
 			serial, ownership == OWNERSHIP_FACTORY_KEYS ? "the factory" : "retired");
 	}
-	return add_pack_key_file_to_recipe(run, rekey_has_custom_keys(session) ? file : NULL);
+	return add_pack_key_file_to_recipe(run, rekey_pack_has_custom_keys(session) ? file : NULL);
 }
 
 enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
@@ -238,7 +240,7 @@ enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
 	char serial[SERIAL_SIZE];
 	bool has_serial;
 
-	TRY(detect_whether_serial_is_packs_own(run, &has_serial));
+	TRY(detect_whether_pack_has_own_serial(run, &has_serial));
 	if (!has_serial && !*given)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "serial",
@@ -274,17 +276,17 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 	 */
 	const size_t offset = board_number_offset(part) - 1;
 
-	block_set_get(label, part->traits.info_subclass, offset, used, sizeof(used));
+	block_set_get_bytes(label, part->traits.info_subclass, offset, used, sizeof(used));
 	if (used[0] || used[1])
 		return fail_no_room_for_board_number(run);
-	return block_set_put(label, part->traits.info_subclass, offset, number, sizeof(number),
-			     run->session.error);
+	return block_set_put_bytes(label, part->traits.info_subclass, offset, number,
+				   sizeof(number), run->session.error);
 }
 
 /*
  * Sets *has to true if the pack's settings match the settings in the ledger record of its serial.
  */
-static enum gauge_status has_recorded_settings(struct provision_run *run, bool *has)
+static enum gauge_status detect_whether_settings_match_record(struct provision_run *run, bool *has)
 {
 	struct session *session = &run->session;
 	struct block_set recorded = { 0 };
@@ -292,17 +294,18 @@ static enum gauge_status has_recorded_settings(struct provision_run *run, bool *
 	TRY(pack_record_decode_and_cache_blocks(session, run->entry.record, &recorded));
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 
-	const enum gauge_status status = compare_pack_with_wanted(session, &recorded, 0);
+	const enum gauge_status status = compare_pack_with_wanted_blocks(session, &recorded, 0);
 
 	*has = status == GAUGE_OK;
 	return status == GAUGE_FAILED ? GAUGE_OK : status;
 }
 
-enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial_is_in_image)
+enum gauge_status rework_fail_if_pack_needs_rework(struct provision_run *run,
+						   bool serial_is_in_image)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
-	const struct ledger_serial_entry *entry = &run->entry;
+	const struct ledger_serial_summary *entry = &run->entry;
 	const uint8_t board = get_cached_board_number(session, entry);
 	bool is_ours = true;
 
@@ -313,7 +316,7 @@ enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial
 	 * serial was only copied from the image. The pack is then new, and needs no rework.
 	 */
 	if (serial_is_in_image &&
-	    (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
+	    (!run->recipe->has_keys || !rekey_pack_has_custom_keys(session) ||
 	     image->source != SOURCE_STREAM ||
 	     image_installs_given_keys(image, session->part, &session->keys,
 				       rekey_stored_keys_size(session->traits))))
@@ -332,8 +335,8 @@ enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial
 	 * settings with the record too. If they also differ, this is another pack with a copied
 	 * serial, and it is provisioned as new instead of being reworked.
 	 */
-	if (entry_shows_keys_installed(entry) && !rekey_has_custom_keys(session))
-		TRY(has_recorded_settings(run, &is_ours));
+	if (entry_shows_keys_installed(entry) && !rekey_pack_has_custom_keys(session))
+		TRY(detect_whether_settings_match_record(run, &is_ours));
 	if (!is_ours)
 		return GAUGE_OK;
 	return FAIL(

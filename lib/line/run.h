@@ -11,7 +11,7 @@
  * Whether the pack has been provisioned before. This is decided from the serial and keys on the
  * pack, and from the ledger.
  */
-enum pack_history {
+enum pack_history_kind {
 	/* the pack has no serial, or one that was only copied from an image or another pack */
 	HISTORY_NEW,
 	HISTORY_ADOPTED, /* the serial is the pack's own, but was not issued by this ledger */
@@ -29,12 +29,12 @@ struct provision_run {
 	struct gauge_options options;
 	const struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
-	struct ledger_attempt_start start;
+	struct ledger_attempt_start_details start;
 	struct ledger_attempt attempt;
 	bool is_recorded; /* the attempt is in the ledger; always false in a dry run */
 
-	enum pack_history history;
-	struct ledger_serial_entry
+	enum pack_history_kind history;
+	struct ledger_serial_summary
 		/* what the ledger has on the serial that was on the pack when this run began */
 		entry;
 	char serial[SERIAL_SIZE]; /* the serial that the pack is to get, or "" */
@@ -105,7 +105,7 @@ enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run)
  * Returns the GROUP_* flags of the parameters whose values a rework preserves when it writes the
  * recipe's image.
  */
-uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
+uint32_t rework_get_groups_to_keep(const struct gauge_recipe *recipe);
 /*
  * Decides which serial the reworked pack gets, and whether its gauge board is a replacement that
  * needs a new board number. May refuse the pack instead. A rework calls this in place of
@@ -121,7 +121,8 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
  * Refuses a pack that needs --rework: one that passed with other keys, or whose rework or key
  * change did not finish. Called only when --rework was not given.
  */
-enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial_is_in_image);
+enum gauge_status rework_fail_if_pack_needs_rework(struct provision_run *run,
+						   bool serial_is_in_image);
 
 /* Defined in checks.c. */
 
@@ -131,7 +132,7 @@ enum gauge_status provision_check_limits(struct provision_run *run);
  * Compares the readings with the recipe's limits again, if another pack may have been put in the
  * slot since they were last compared.
  */
-enum gauge_status provision_recheck_limits(struct provision_run *run);
+enum gauge_status provision_recheck_pack_and_limits(struct provision_run *run);
 /* Fails with "contact-lost" if the pack may have been exchanged since the earlier steps. */
 enum gauge_status provision_confirm_same_pack(struct provision_run *run);
 /*

@@ -31,7 +31,7 @@ static bool pack_must_end_sealed(const struct provision_run *run)
 	return run->recipe->seal || plan_has_action(&run->image, ACTION_SEAL);
 }
 
-static bool needs_image(const struct provision_run *run)
+static bool image_still_needs_writing(const struct provision_run *run)
 {
 	return run->recipe->image && !run->has_rom_image;
 }
@@ -48,8 +48,8 @@ static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 	    strcmp(pack_record_get_text(run->entry.record, "image_sha256"),
 		   run->recipe->image->sha256) != 0)
 		return GAUGE_OK;
-	return rom_flash_compare_with_image(&run->session, &run->image,
-					    GROUPS_PER_PACK | run->image.keep, &run->has_rom_image);
+	return rom_flash_compare_values_with_image(
+		&run->session, &run->image, GROUPS_PER_PACK | run->image.keep, &run->has_rom_image);
 }
 
 /*
@@ -57,7 +57,7 @@ static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
  * that the gauge reports. The recipe's limits are then checked after the image is written, because
  * only then is the reading correct.
  */
-static enum gauge_status detect_divider_change(struct provision_run *run)
+static enum gauge_status detect_whether_image_changes_divider(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -85,7 +85,7 @@ static enum gauge_status plan_serial_info_and_keys(struct provision_run *run,
 	const struct gauge_recipe *recipe = run->recipe;
 
 	run->label.is_intermediate = run->keys.is_intermediate = true;
-	TRY(recipe_add_serial_and_info(recipe, run->serial, blocks, session->error));
+	TRY(recipe_put_serial_and_info_in_blocks(recipe, run->serial, blocks, session->error));
 	TRY(rework_add_board_number(run, blocks));
 	TRY(plan_add_blocks(&run->label, blocks, session->error));
 	if (!recipe->has_keys)
@@ -108,15 +108,15 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	run->image.is_intermediate = true;
 	if (!provision_has_rom_mode_image(run)) {
 		blocks = run->image.wanted;
-		block_set_keep_groups(&blocks, recipe->part, GROUP_INFO);
+		block_set_keep_only_groups(&blocks, recipe->part, GROUP_INFO);
 		block_set_drop_groups(&run->image.wanted, recipe->part,
 				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
 	}
 	TRY(detect_rom_image_on_pack(run));
-	if (needs_image(run))
+	if (image_still_needs_writing(run))
 		TRY(gate_check_plan(session, &run->image));
 	if (recipe->seal)
-		TRY(gate_check_seal(session, &run->image));
+		TRY(gate_check_pack_can_be_unsealed(session, &run->image));
 	TRY(provision_choose_and_reserve_serial(run));
 
 	const enum gauge_status planned = plan_serial_info_and_keys(run, &blocks);
@@ -126,13 +126,13 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	/*
 	 * Run the safety checks on the Manufacturer Info and key writes now, unless a ROM image is
 	 * still to be flashed. The checks depend on data flash that the image would replace, so
-	 * plan_run() does them later in that case.
+	 * write_plan_check_and_execute() does them later in that case.
 	 */
-	if (!provision_has_rom_mode_image(run) || !needs_image(run)) {
+	if (!provision_has_rom_mode_image(run) || !image_still_needs_writing(run)) {
 		TRY(gate_check_plan(session, &run->label));
 		TRY(gate_check_plan(session, &run->keys));
 	}
-	return provision_recheck_limits(run);
+	return provision_recheck_pack_and_limits(run);
 }
 
 static enum gauge_status write_image(struct provision_run *run)
@@ -140,8 +140,8 @@ static enum gauge_status write_image(struct provision_run *run)
 	struct session *session = &run->session;
 	const uint32_t silences = session->link->silences;
 
-	TRY(plan_run(session, &run->image));
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	TRY(write_plan_check_and_execute(session, &run->image));
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	if (session->part != run->recipe->part)
 		return FAIL(session->error, GAUGE_FAILED, "part",
@@ -154,8 +154,8 @@ static enum gauge_status write_image(struct provision_run *run)
 	if (provision_has_rom_mode_image(run) && session->link->silences == silences)
 		run->pauses++;
 	if (run->changes_divider)
-		divider_await_reading(session);
-	return provision_recheck_limits(run);
+		divider_wait_for_new_voltage(session);
+	return provision_recheck_pack_and_limits(run);
 }
 
 static enum gauge_status calibrate_pack(struct provision_run *run)
@@ -186,7 +186,7 @@ static enum gauge_status write_serial_and_info(struct provision_run *run)
 		 */
 		TRY(provision_confirm_same_pack(run));
 	}
-	TRY(plan_run(session, &run->label));
+	TRY(write_plan_check_and_execute(session, &run->label));
 	if (!records_serial)
 		return GAUGE_OK;
 	if (run->claims_serial_late)
@@ -197,7 +197,7 @@ static enum gauge_status write_serial_and_info(struct provision_run *run)
 
 static enum gauge_status write_keys(struct provision_run *run)
 {
-	return plan_run(&run->session, &run->keys);
+	return write_plan_check_and_execute(&run->session, &run->keys);
 }
 
 static enum gauge_status test_installed_keys(struct provision_run *run)
@@ -217,9 +217,9 @@ static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 									 : &run->image.wanted);
 }
 
-static enum gauge_status start_gauging(struct provision_run *run)
+static enum gauge_status enable_impedance_track(struct provision_run *run)
 {
-	return gauging_start(&run->session);
+	return gauging_enable_impedance_track(&run->session);
 }
 
 static enum gauge_status reset_gauge(struct provision_run *run)
@@ -231,18 +231,19 @@ static enum gauge_status reset_gauge(struct provision_run *run)
  * Stores the data flash checksums other than the chemistry checksum. Any values for them in the
  * image are overwritten, because the correct values differ from pack to pack.
  */
-static enum gauge_status store_other_checksums(struct provision_run *run)
+static enum gauge_status store_non_chemistry_checksums(struct provision_run *run)
 {
 	return gauging_store_checksums(&run->session, CHECKSUM_OTHERS, &(struct block_set){ 0 });
 }
 
-static enum gauge_status switch_to_hdq(struct provision_run *run)
+static enum gauge_status switch_to_hdq_and_fail_unfinished(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
 	if (pack_must_end_sealed(run))
-		access_seal_at_end(session);
-	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ }));
+		access_request_seal_at_end(session);
+	TRY(plan_and_execute_action(session,
+				    &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	/*
 	 * Mark the pack as untouched, so that session_end() does not advise running the same
 	 * command again. The gauge now uses HDQ, so repeating the command on I2C would not help.
@@ -260,7 +261,7 @@ static enum gauge_status seal_and_check_pack(struct provision_run *run)
 	const bool was_gauging = control_cached_status_has_bit(session, "qen");
 	struct gauge_error ignored;
 
-	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL }));
+	TRY(plan_and_execute_action(session, &(struct image_action){ .kind = ACTION_SEAL }));
 	/*
 	 * Fail if Impedance Track started during sealing. One flipped bit on the bus turns the
 	 * SEALED subcommand into IT_ENABLE, which would change data flash that has already been
@@ -294,7 +295,7 @@ static enum gauge_status seal_and_check_pack(struct provision_run *run)
 	return GAUGE_OK;
 }
 
-enum step_id {
+enum provision_step_id {
 	STEP_LIMITS,
 	STEP_PREPARE,
 	STEP_IMAGE,
@@ -329,17 +330,18 @@ static const struct step {
 			 true },
 	[STEP_CHEMISTRY] = { "chemistry", store_chemistry_checksum, "store the chemistry checksum",
 			     false },
-	[STEP_IT_ENABLE] = { "it-enable", start_gauging, "send IT_ENABLE", false },
+	[STEP_IT_ENABLE] = { "it-enable", enable_impedance_track, "send IT_ENABLE", false },
 	[STEP_RESET] = { "reset", reset_gauge, "send RESET", false },
-	[STEP_CHECKSUMS] = { "checksums", store_other_checksums, "store the data flash checksums",
-			     false },
+	[STEP_CHECKSUMS] = { "checksums", store_non_chemistry_checksums,
+			     "store the data flash checksums", false },
 	[STEP_VERIFY] = { "verify", provision_verify_data_flash, "read everything back", true },
-	[STEP_HDQ] = { "hdq", switch_to_hdq, "switch the gauge to HDQ, for ever", true },
+	[STEP_HDQ] = { "hdq", switch_to_hdq_and_fail_unfinished,
+		       "switch the gauge to HDQ, for ever", true },
 	[STEP_SEAL] = { "seal", seal_and_check_pack, "seal the pack", true },
 };
 
 /* True if the recipe includes this step, whether or not a particular pack needs it. */
-static bool recipe_includes_step(const struct gauge_recipe *recipe, enum step_id id)
+static bool recipe_includes_step(const struct gauge_recipe *recipe, enum provision_step_id id)
 {
 	switch (id) {
 	case STEP_LIMITS:
@@ -353,13 +355,15 @@ static bool recipe_includes_step(const struct gauge_recipe *recipe, enum step_id
 	case STEP_PROVE:
 		return recipe->has_keys;
 	case STEP_CHEMISTRY:
-		return recipe->checksums && gauging_has_checksums(recipe->part, CHECKSUM_CHEMISTRY);
+		return recipe->checksums &&
+		       gauging_part_has_checksums(recipe->part, CHECKSUM_CHEMISTRY);
 	case STEP_IT_ENABLE:
 		return recipe->it_enable && part_subcommand(recipe->part, "it_enable");
 	case STEP_RESET:
 		return recipe->reset;
 	case STEP_CHECKSUMS:
-		return recipe->checksums && gauging_has_checksums(recipe->part, CHECKSUM_OTHERS);
+		return recipe->checksums &&
+		       gauging_part_has_checksums(recipe->part, CHECKSUM_OTHERS);
 	case STEP_HDQ:
 		return recipe->hdq;
 	case STEP_SEAL:
@@ -370,7 +374,7 @@ static bool recipe_includes_step(const struct gauge_recipe *recipe, enum step_id
 }
 
 /* Whether this pack needs the step now. */
-static bool step_is_needed(const struct provision_run *run, enum step_id id)
+static bool step_is_needed(const struct provision_run *run, enum provision_step_id id)
 {
 	const struct session *session = &run->session;
 	/*
@@ -388,14 +392,14 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 	case STEP_LIMITS:
 	case STEP_LIMITS_AFTER_IMAGE:
 		if (run->changes_divider &&
-		    (id == STEP_LIMITS || session_has_flag(session, GAUGE_DRY_RUN)))
+		    (id == STEP_LIMITS || session_has_option_flag(session, GAUGE_DRY_RUN)))
 			return false;
 		/*
 		 * Check the limits only once, and not in ROM mode, where the gauge has no readings.
 		 */
 		return !run->has_checked_limits && !session_in_rom(session);
 	case STEP_IMAGE:
-		return needs_image(run);
+		return image_still_needs_writing(run);
 	case STEP_SERIAL:
 		return run->label.wanted.count && has_table;
 	case STEP_KEYS:
@@ -413,7 +417,7 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
  */
 static enum gauge_status check_record_has_recipe_steps(struct provision_run *run)
 {
-	for (enum step_id id = 0; id < COUNT(steps); id++) {
+	for (enum provision_step_id id = 0; id < COUNT(steps); id++) {
 		/*
 		 * Do not require the serial, HDQ or ROM image steps. An interrupted attempt may
 		 * have done them, so the later attempt that passed may have skipped them and left
@@ -455,13 +459,14 @@ enum gauge_status provision_execute_recipe_steps(struct provision_run *run)
 	struct session *session = &run->session;
 	const bool has_passed = run->history == HISTORY_PASSED;
 
-	TRY(has_passed ? check_record_has_recipe_steps(run) : detect_divider_change(run));
-	for (enum step_id id = 0; id < COUNT(steps); id++) {
+	TRY(has_passed ? check_record_has_recipe_steps(run)
+		       : detect_whether_image_changes_divider(run));
+	for (enum provision_step_id id = 0; id < COUNT(steps); id++) {
 		const struct step *step = &steps[id];
 
 		if (!step_is_needed(run, id))
 			continue;
-		if (session_has_flag(session, GAUGE_DRY_RUN) && step->description &&
+		if (session_has_option_flag(session, GAUGE_DRY_RUN) && step->description &&
 		    !(has_passed && id == STEP_VERIFY)) {
 			preview_add_dry_run_step(session, step->name, "%s", step->description);
 			continue;

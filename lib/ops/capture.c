@@ -34,14 +34,14 @@ struct captured_image {
  * Identifies the gauge. If an interrupted capture left it in ROM mode, where it cannot be
  * identified, starts its firmware first.
  */
-static enum gauge_status identify_running_gauge(struct session *session)
+static enum gauge_status leave_rom_mode_and_identify_gauge(struct session *session)
 {
-	TRY(session_identify(session, NEED_GAUGE));
-	if (!session_in_rom(session) || session_has_flag(session, GAUGE_DRY_RUN))
-		return session_require(session, NEED_FIRMWARE);
-	TRY(rom_check_firmware_integrity_word(session));
+	TRY(session_identify_pack(session, NEED_GAUGE));
+	if (!session_in_rom(session) || session_has_option_flag(session, GAUGE_DRY_RUN))
+		return session_check_requirement(session, NEED_FIRMWARE);
+	TRY(rom_fail_if_integrity_word_missing(session));
 	TRY(rom_leave(session));
-	return session_identify(session, NEED_FIRMWARE);
+	return session_identify_pack(session, NEED_FIRMWARE);
 }
 
 /*
@@ -56,9 +56,9 @@ static enum gauge_status check_keys_may_be_saved(struct session *session)
 								   : access_keys_size(traits);
 	const struct block *block;
 
-	if (session_has_flag(session, GAUGE_WITH_KEYS))
+	if (session_has_option_flag(session, GAUGE_WITH_KEYS))
 		return GAUGE_OK;
-	TRY(block_read(session, traits->key_subclass, 0, &block));
+	TRY(block_unlock_and_read(session, traits->key_subclass, 0, &block));
 	if (secrets_equal(block->data, &traits->factory_keys, size))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
@@ -86,8 +86,8 @@ static const struct part_parameter *find_parameter_with_limits(const struct part
  * limits. But a used pack no longer has the defaults, and many of these parameters have no limits.
  * So other evidence is tried first.
  */
-static enum gauge_status check_parameter_location(struct session *session,
-						  const struct part_parameter *row)
+static enum gauge_status check_unconfirmed_parameter_location(struct session *session,
+							      const struct part_parameter *row)
 {
 	const struct part *part = session->part;
 	const struct part_command *cycle_count = part_command(part, "cycle_count");
@@ -101,21 +101,21 @@ static enum gauge_status check_parameter_location(struct session *session,
 	 * This warning is given only once per session. Giving it here suppresses the one in
 	 * gate_check_parameter_location(), which would wrongly say that the pack is being written.
 	 */
-	if (session_should_warn_once(session, WARNING_UNCONFIRMED))
+	if (session_note_warning_if_first(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "the image is edited at rows that are unconfirmed on the %s, such as "
 			     "%s: their locations come from a related part",
 			     part->name, row->id);
 	if (row->group == GROUP_KEYS)
 		return gate_check_parameter_location(session, row);
-	TRY(block_get_value(session, row, bytes));
+	TRY(block_get_parameter_bytes(session, row, bytes));
 	if (strcmp(row->id, "update_status") == 0 && bytes[0] == UPDATE_STATUS_AFTER_LEARNING &&
 	    control_cached_status_has_bit(session, "qen"))
 		return GAUGE_OK;
 	if (row->subclass == session->traits->info_subclass && *session->serial)
 		return GAUGE_OK;
 	if (strstr(row->id, "cycle_count") && cycle_count) {
-		TRY(reading_read_confirmed(session, cycle_count, &reading));
+		TRY(reading_read_confirmed_number(session, cycle_count, &reading));
 		if (reading == value_decode_number(row->type, bytes))
 			return GAUGE_OK;
 	}
@@ -138,7 +138,7 @@ static enum gauge_status check_parameter_location(struct session *session,
 static enum gauge_status compute_golden_edits(struct session *session,
 					      struct captured_image *capture)
 {
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 	TRY(block_refresh_all(session, true));
 	capture->donor = session->block_cache;
 	block_set_wipe(&capture->edits);
@@ -149,7 +149,8 @@ static enum gauge_status compute_golden_edits(struct session *session,
 		       json_get_or_add_array(session->fields, "edits"));
 	for (size_t i = 0; i < session->part->parameter_count; i++)
 		if (block_set_has_any_bit_of_value(&capture->edits, &session->part->parameters[i]))
-			TRY(check_parameter_location(session, &session->part->parameters[i]));
+			TRY(check_unconfirmed_parameter_location(session,
+								 &session->part->parameters[i]));
 	return GAUGE_OK;
 }
 
@@ -161,21 +162,22 @@ static enum gauge_status read_flash_in_rom_mode(struct session *session, struct 
 	 * Read the firmware's checksum even for a .dfi, which stores no firmware: the checksum
 	 * identifies the layout of data flash.
 	 */
-	TRY(rom_read_instructions(session, rom->instructions,
-				  rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS,
-				  &rom->firmware_sum));
+	TRY(rom_read_instruction_flash_confirmed(
+		session, rom->instructions,
+		rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS,
+		&rom->firmware_sum));
 	rom->has_firmware_sum = true;
 	return GAUGE_OK;
 }
 
 static enum gauge_status capture_pack_image(struct session *session, struct captured_image *capture)
 {
-	TRY(identify_running_gauge(session));
+	TRY(leave_rom_mode_and_identify_gauge(session));
 	TRY(rom_check_read_out_supported(session));
 	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 	TRY(capture->is_golden ? compute_golden_edits(session, capture)
 			       : check_keys_may_be_saved(session));
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	TRY(session_check_stop_request(session));
 	capture->target = (struct image_target){ .part = session->part,
@@ -200,9 +202,10 @@ static enum gauge_status capture_pack_image(struct session *session, struct capt
 	return status;
 }
 
-static enum gauge_status save_capture(const struct gauge_options *options,
-				      struct captured_image *capture, const char *format,
-				      const char *path, cJSON *fields, struct gauge_error *error)
+static enum gauge_status patch_if_golden_and_save_image(const struct gauge_options *options,
+							struct captured_image *capture,
+							const char *format, const char *path,
+							cJSON *fields, struct gauge_error *error)
 {
 	const struct part *part = capture->target.part;
 	struct rom_image *rom = capture->rom;
@@ -210,11 +213,11 @@ static enum gauge_status save_capture(const struct gauge_options *options,
 	struct gauge_image *image;
 
 	if (capture->is_golden)
-		TRY(golden_patch_data_flash(part, rom_image_layout(rom, part, NULL),
+		TRY(golden_patch_data_flash(part, rom_image_find_layout(rom, part, NULL),
 					    &capture->donor, &capture->edits, capture->serial,
 					    rom->data, error));
 	capture->rom = NULL;
-	TRY(image_from_rom(options, &capture->target, rom, &image, error));
+	TRY(image_create_from_rom_image(options, &capture->target, rom, &image, error));
 
 	const enum gauge_status status = image_save(options, image, format, path, sha256, error);
 
@@ -234,7 +237,7 @@ enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, con
 	session_init(&session, pack, report, error);
 
 	enum gauge_status status =
-		image_check_format_holds_rom_image(format, path, &capture.kind, error);
+		image_check_rom_format_and_path(format, path, &capture.kind, error);
 
 	if (status == GAUGE_OK)
 		SESSION_REPEAT(&session, status, capture_pack_image(&session, &capture));
@@ -244,8 +247,8 @@ enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, con
 	 */
 	status = session_end(&session, status);
 	if (status == GAUGE_OK && capture.rom)
-		status = save_capture(pack->options, &capture, format, path, report_fields(report),
-				      error);
+		status = patch_if_golden_and_save_image(pack->options, &capture, format, path,
+							report_get_json_fields(report), error);
 	rom_image_free(capture.rom);
 	explicit_bzero(&capture, sizeof(capture));
 	return status;

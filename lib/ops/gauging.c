@@ -35,7 +35,7 @@ static const struct part_parameter *find_checksum_parameter(const struct part *p
 	return word && word->type.size == 2 && part_subcommand(part, id) ? word : NULL;
 }
 
-bool gauging_has_checksums(const struct part *part, enum checksum_group which)
+bool gauging_part_has_checksums(const struct part *part, enum checksum_group which)
 {
 	for (const char *const *id = checksum_ids[which]; *id; id++)
 		if (find_checksum_parameter(part, *id))
@@ -57,8 +57,8 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	uint8_t old[VALUE_MAX_SIZE];
 	uint16_t reply;
 
-	TRY(block_get_value(session, word, old));
-	TRY(control_run_by_id(session, word->id, &reply));
+	TRY(block_get_parameter_bytes(session, word, old));
+	TRY(control_run_subcommand_by_id(session, word->id, &reply));
 	/*
 	 * The reply is not read twice to rule out a bus error. If it equals the stored checksum, it
 	 * is right. If a corrupted reply gets stored, the caller's next round finds the mismatch
@@ -98,14 +98,14 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 					&shift, &wanted));
 		if (wanted.count == 0)
 			return GAUGE_OK;
-		TRY(plan_run_blocks(session, &wanted));
+		TRY(plan_and_write_blocks(session, &wanted));
 	}
 	return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 		    "the gauge never agrees with the %s that it gave", checksum_ids[which][0]);
 }
 
-void gauging_drop_checksums(const struct part *part, enum checksum_group which,
-			    struct block_set *contents)
+void gauging_drop_checksums_from_blocks(const struct part *part, enum checksum_group which,
+					struct block_set *contents)
 {
 	for (const char *const *id = checksum_ids[which]; *id; id++)
 		if (find_checksum_parameter(part, *id))
@@ -114,26 +114,27 @@ void gauging_drop_checksums(const struct part *part, enum checksum_group which,
 
 static enum gauge_status send_subcommand(struct session *session, uint16_t code)
 {
-	return plan_run_action(session,
-			       &(struct image_action){ .kind = ACTION_SUBCOMMAND, .code = code });
+	return plan_and_execute_action(
+		session, &(struct image_action){ .kind = ACTION_SUBCOMMAND, .code = code });
 }
 
 enum gauge_status gauging_reset_gauge(struct session *session)
 {
 	TRY(send_subcommand(session, CONTROL_RESET));
 	TRY(control_read_status(session));
-	return reading_await_voltage(session);
+	return reading_await_plausible_voltage(session);
 }
 
-enum gauge_status gauging_start(struct session *session)
+enum gauge_status gauging_enable_impedance_track(struct session *session)
 {
 	for (size_t poll = 0; poll < QEN_POLLS; poll++) {
 		TRY(session_check_stop_request(session));
 		if (poll % POLLS_PER_COMMAND == 0)
 			TRY(send_subcommand(session,
 					    part_subcommand(session->part, "it_enable")->code));
-		link_wait_for_gauge(session->link, poll ? READING_INTERVAL
-							: MILLISECONDS(session->traits->commit_ms));
+		link_sleep_and_mark_gauge_busy(session->link,
+					       poll ? READING_INTERVAL
+						    : MILLISECONDS(session->traits->commit_ms));
 		TRY(control_read_status(session));
 		if (control_cached_status_has_bit(session, "qen"))
 			TRY(control_read_stable_status(session));

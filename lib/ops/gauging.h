@@ -14,7 +14,7 @@ enum checksum_group {
 	CHECKSUM_OTHERS,
 };
 
-bool gauging_has_checksums(const struct part *part, enum checksum_group which);
+bool gauging_part_has_checksums(const struct part *part, enum checksum_group which);
 /*
  * Asks the gauge to compute the checksums, and stores those that differ from the stored values. If
  * `image` specifies a checksum, that checksum is compared but never replaced, because replacing it
@@ -27,8 +27,8 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
  * Removes from `contents` the parameters in which the gauge stores the checksums selected by
  * `which`.
  */
-void gauging_drop_checksums(const struct part *part, enum checksum_group which,
-			    struct block_set *contents);
+void gauging_drop_checksums_from_blocks(const struct part *part, enum checksum_group which,
+					struct block_set *contents);
 
 /*
  * Sends RESET, so that the gauge starts using the newly written parameters. Waits until the gauge
@@ -36,6 +36,6 @@ void gauging_drop_checksums(const struct part *part, enum checksum_group which,
  */
 enum gauge_status gauging_reset_gauge(struct session *session);
 /* Sends IT_ENABLE and waits for QEN. */
-enum gauge_status gauging_start(struct session *session);
+enum gauge_status gauging_enable_impedance_track(struct session *session);
 
 #endif

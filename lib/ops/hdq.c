@@ -9,10 +9,10 @@ enum gauge_status gauge_switch_to_hdq(struct gauge_pack *pack, struct gauge_repo
 
 	session_init(&session, pack, report, error);
 
-	enum gauge_status status = session_identify(&session, NEED_GAUGE);
+	enum gauge_status status = session_identify_pack(&session, NEED_GAUGE);
 
 	if (status == GAUGE_OK)
-		status = plan_run_action(&session,
-					 &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ });
+		status = plan_and_execute_action(
+			&session, &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ });
 	return session_end(&session, status);
 }

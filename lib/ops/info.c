@@ -21,7 +21,7 @@ static cJSON *names_of_set_bits(const struct bit_names *names, uint16_t word)
 	return list;
 }
 
-static void report_status(struct session *session)
+static void report_control_status(struct session *session)
 {
 	json_set_hex16(session->fields, "control_status", session->status);
 	if (session->part)
@@ -45,7 +45,7 @@ enum gauge_status info_report_status_and_versions(struct session *session)
 	static const char *const versions[] = { "hw_version", "chem_id" };
 	uint16_t reply;
 
-	report_status(session);
+	report_control_status(session);
 	if (!session->part)
 		report_possible_parts(session);
 	for (size_t i = 0; session->part && i < COUNT(versions); i++) {
@@ -54,7 +54,7 @@ enum gauge_status info_report_status_and_versions(struct session *session)
 
 		if (!subcommand || (session->access == GAUGE_SEALED && !subcommand->when_sealed))
 			continue;
-		TRY(control_run_by_id(session, versions[i], &reply));
+		TRY(control_run_subcommand_by_id(session, versions[i], &reply));
 		json_set_hex16(session->fields, versions[i], reply);
 	}
 	return GAUGE_OK;
@@ -62,9 +62,9 @@ enum gauge_status info_report_status_and_versions(struct session *session)
 
 static enum gauge_status identify_and_report(struct session *session)
 {
-	TRY(session_identify(session, NEED_GAUGE));
+	TRY(session_identify_pack(session, NEED_GAUGE));
 	if (session_in_rom(session)) {
-		session_require(session, NEED_FIRMWARE);
+		session_check_requirement(session, NEED_FIRMWARE);
 		SESSION_WARN(session, "%s", session->error->message);
 		return GAUGE_OK;
 	}
@@ -82,7 +82,8 @@ enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *repor
 	return session_end(&session, status);
 }
 
-static void report_top_level_field(struct session *session, const char *id, int32_t value)
+static void report_if_voltage_current_or_temp(struct session *session, const char *id,
+					      int32_t value)
 {
 	if (strcmp(id, "voltage") == 0)
 		json_set_number(session->fields, "voltage_mv", value);
@@ -93,8 +94,9 @@ static void report_top_level_field(struct session *session, const char *id, int3
 				reading_decikelvin_to_celsius(value));
 }
 
-static enum gauge_status report_reading(struct session *session, const struct part_command *command,
-					cJSON *entry)
+static enum gauge_status read_and_report_standard_command(struct session *session,
+							  const struct part_command *command,
+							  cJSON *entry)
 {
 	const struct part_parameter shape = { .id = command->id,
 					      .type = command->type,
@@ -104,10 +106,10 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	int32_t value = 0;
 
 	TRY(reading_read_bytes(session, command, bytes));
-	if (value_is_number(command->type) && command->type.size <= 2) {
+	if (value_type_is_number(command->type) && command->type.size <= 2) {
 		value = (int32_t)value_decode_number(command->type, bytes);
 		reading_warn_if_scaled(session, command, value);
-		report_top_level_field(session, command->id, value);
+		report_if_voltage_current_or_temp(session, command->id, value);
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
@@ -141,13 +143,13 @@ static enum gauge_status report_readings_without_table(struct session *session)
 	for (size_t next = 0; catalog_next_shared_command(
 		     &session->options->catalog, session->device_type, &next, &command, &bits);)
 		if (command.code != REG_CONTROL)
-			TRY(report_reading(
+			TRY(read_and_report_standard_command(
 				session, &command,
 				json_get_or_add_object(
 					json_get_or_add_object(session->fields, "readings"),
 					command.id)));
 	if (!cJSON_HasObjectItem(session->fields, "readings"))
-		return session_require(session, NEED_TABLE);
+		return session_check_requirement(session, NEED_TABLE);
 	SESSION_WARN(
 		session,
 		"no table is known to fit firmware 0x%04x, so these are only the readings that "
@@ -161,15 +163,15 @@ static enum gauge_status identify_and_report_readings(struct session *session)
 {
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
-	TRY(session_identify(session, NEED_FIRMWARE));
-	report_status(session);
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
+	report_control_status(session);
 	if (!session->part)
 		return report_readings_without_table(session);
 	for (size_t i = 0; i < session->part->command_count; i++) {
 		const struct part_command *command = &session->part->commands[i];
 
 		if (command->code != REG_CONTROL)
-			TRY(report_reading(
+			TRY(read_and_report_standard_command(
 				session, command,
 				json_get_or_add_object(
 					json_get_or_add_object(session->fields, "readings"),

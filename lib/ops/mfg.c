@@ -18,8 +18,8 @@ size_t mfg_block_size(const struct part *part, size_t index)
 	return subclass->size - start < BLOCK_SIZE ? subclass->size - start : BLOCK_SIZE;
 }
 
-static enum gauge_status check_data_fits_block(const struct part *part, size_t index, size_t size,
-					       struct gauge_error *error)
+static enum gauge_status check_data_fits_mfg_block(const struct part *part, size_t index,
+						   size_t size, struct gauge_error *error)
 {
 	const size_t capacity = mfg_block_size(part, index);
 	const int letter = index < 26 ? 'A' + (int)index : '?';
@@ -37,9 +37,9 @@ static enum gauge_status check_data_fits_block(const struct part *part, size_t i
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
 				 struct block_set *contents, struct gauge_error *error)
 {
-	TRY(check_data_fits_block(part, 0, strlen(serial) + 1, error));
-	return block_set_put(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
-			     strlen(serial) + 1, error);
+	TRY(check_data_fits_mfg_block(part, 0, strlen(serial) + 1, error));
+	return block_set_put_bytes(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
+				   strlen(serial) + 1, error);
 }
 
 enum gauge_status mfg_put_block(const struct part *part, size_t index, const uint8_t *data,
@@ -47,11 +47,11 @@ enum gauge_status mfg_put_block(const struct part *part, size_t index, const uin
 {
 	uint8_t padded[BLOCK_SIZE] = { 0 };
 
-	TRY(check_data_fits_block(part, index, size, error));
+	TRY(check_data_fits_mfg_block(part, index, size, error));
 	if (size)
 		memcpy(padded, data, size);
-	return block_set_put(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
-			     mfg_block_size(part, index), error);
+	return block_set_put_bytes(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
+				   mfg_block_size(part, index), error);
 }
 
 static size_t block_index_from_letter(char letter)
@@ -63,7 +63,7 @@ static size_t block_index_from_letter(char letter)
  * Reports one Manufacturer Info block as hex and as text. The text omits trailing zeros, and shows
  * unprintable bytes as dots.
  */
-static enum gauge_status report_block(struct session *session, size_t index)
+static enum gauge_status read_and_report_mfg_block(struct session *session, size_t index)
 {
 	const size_t size = mfg_block_size(session->part, index);
 	const char name[] = { (char)('A' + index), '\0' };
@@ -88,13 +88,13 @@ static enum gauge_status report_block(struct session *session, size_t index)
 
 static enum gauge_status report_manufacturer_info(struct session *session, char letter)
 {
-	TRY(session_identify(session, NEED_TABLE));
-	TRY(check_data_fits_block(session->part, letter ? block_index_from_letter(letter) : 0, 0,
-				  session->error));
+	TRY(session_identify_pack(session, NEED_TABLE));
+	TRY(check_data_fits_mfg_block(session->part, letter ? block_index_from_letter(letter) : 0,
+				      0, session->error));
 	if (letter)
-		return report_block(session, block_index_from_letter(letter));
+		return read_and_report_mfg_block(session, block_index_from_letter(letter));
 	for (size_t index = 0; mfg_block_size(session->part, index); index++)
-		TRY(report_block(session, index));
+		TRY(read_and_report_mfg_block(session, index));
 	return GAUGE_OK;
 }
 
@@ -114,10 +114,10 @@ static enum gauge_status write_manufacturer_info_block(struct session *session, 
 {
 	struct block_set wanted = { 0 };
 
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	TRY(mfg_put_block(session->part, index, data, size, &wanted, session->error));
-	TRY(plan_run_blocks(session, &wanted));
-	return report_block(session, index);
+	TRY(plan_and_write_blocks(session, &wanted));
+	return read_and_report_mfg_block(session, index);
 }
 
 enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8_t *data,

@@ -16,13 +16,14 @@ static enum gauge_status read_and_report_named_value(struct session *session, co
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct part_field field;
 
-	if (register_find(session->part, name))
-		return register_read_and_report(session, register_find(session->part, name));
+	if (register_find_standard_command(session->part, name))
+		return register_read_and_report(
+			session, register_find_standard_command(session->part, name));
 	TRY(part_find_field(session->part, name, &field, session->error));
 	if (field_find_scale_parameter(session->part, &field))
-		TRY(block_get_value(session, field_find_scale_parameter(session->part, &field),
-				    bytes));
-	TRY(block_get_value(session, &field.parameter, bytes));
+		TRY(block_get_parameter_bytes(
+			session, field_find_scale_parameter(session->part, &field), bytes));
+	TRY(block_get_parameter_bytes(session, &field.parameter, bytes));
 	explicit_bzero(bytes, sizeof(bytes));
 	field_add_to_report(session->part, &field, &session->block_cache, session->fields);
 	return GAUGE_OK;
@@ -33,15 +34,15 @@ static enum gauge_status read_and_report_named_values(struct session *session,
 {
 	struct part_field field;
 
-	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
 	if (settings_need_table(names, count))
-		TRY(session_require(session, NEED_TABLE));
+		TRY(session_check_requirement(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
-		if (register_find(session->part, names[i]))
+		if (register_find_standard_command(session->part, names[i]))
 			continue;
 		TRY(part_find_field(session->part, names[i], &field, session->error));
 		if (field_touches_keys(session->part, &field) && strchr(names[i], '/') &&
-		    !session_has_flag(session, GAUGE_WITH_KEYS))
+		    !session_has_option_flag(session, GAUGE_WITH_KEYS))
 			return FAIL(session->error, GAUGE_REFUSED, "keys",
 				    "%s lies among the keys; ask for a key by name, or add "
 				    "--with-keys",
@@ -76,10 +77,10 @@ static enum gauge_status set_parameters(struct session *session, const char *con
 		TRY(settings_parse(session->part, settings, count, &session->block_cache, &wanted,
 				   &scale, session->error));
 		if (scale)
-			TRY(block_get_value(session, scale, bytes));
+			TRY(block_get_parameter_bytes(session, scale, bytes));
 	} while (scale);
-	TRY(plan_run_blocks(session, &wanted));
-	for (size_t i = 0; i < count && !session_has_flag(session, GAUGE_DRY_RUN); i++) {
+	TRY(plan_and_write_blocks(session, &wanted));
+	for (size_t i = 0; i < count && !session_has_option_flag(session, GAUGE_DRY_RUN); i++) {
 		TRY(setting_split(settings[i], name, &value, session->error));
 		TRY(read_and_report_named_value(session, name));
 	}
@@ -99,7 +100,7 @@ static enum gauge_status parse_standard_command_setting(struct session *session,
 	const char *text;
 
 	TRY(setting_split(setting, name, &text, session->error));
-	*command = register_find(session->part, name);
+	*command = register_find_standard_command(session->part, name);
 	return *command ? register_parse_value(session, *command, text, value) : GAUGE_OK;
 }
 
@@ -115,9 +116,9 @@ static enum gauge_status apply_settings(struct session *session, const char *con
 
 	for (size_t i = 0; i < count; i++)
 		TRY(setting_split(settings[i], name, &text, session->error));
-	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
 	if (settings_need_table(settings, count))
-		TRY(session_require(session, NEED_TABLE));
+		TRY(session_check_requirement(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
 		TRY(parse_standard_command_setting(session, settings[i], &command, &value));
 		if (!command)
@@ -153,16 +154,16 @@ enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings
 
 static enum gauge_status dump_data_flash(struct session *session, struct gauge_image **image)
 {
-	const bool with_keys = session_has_flag(session, GAUGE_WITH_KEYS);
+	const bool with_keys = session_has_option_flag(session, GAUGE_WITH_KEYS);
 	char lacks[MISSING_TEXT_SIZE];
 
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	TRY(access_unlock(session, GAUGE_UNSEALED));
 	TRY(block_refresh_all(session, with_keys));
 	if (!with_keys)
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
-	if (dump_report_missing_subclasses(session->part, &session->block_cache, session->fields,
-					   lacks))
+	if (report_subclasses_missing_from_dump(session->part, &session->block_cache,
+						session->fields, lacks))
 		SESSION_WARN(session, "%s", lacks);
 	/*
 	 * Omit an empty serial from the report. The report's fields are merged into the JSON image,
@@ -170,12 +171,13 @@ static enum gauge_status dump_data_flash(struct session *session, struct gauge_i
 	 */
 	if (!*session->serial)
 		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "serial");
-	return image_from_pack(&(struct image_target){ .part = session->part,
-						       .has_device_type = true,
-						       .has_firmware = true,
-						       .device_type = session->device_type,
-						       .firmware = session->firmware },
-			       session->serial, &session->block_cache, image, session->error);
+	return image_create_from_pack_blocks(
+		&(struct image_target){ .part = session->part,
+					.has_device_type = true,
+					.has_firmware = true,
+					.device_type = session->device_type,
+					.firmware = session->firmware },
+		session->serial, &session->block_cache, image, session->error);
 }
 
 enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_image **image,

@@ -11,7 +11,8 @@
 
 #define REGISTER_COUNT 0x80
 
-static enum gauge_status report_block(struct session *session, uint8_t subclass, uint8_t index)
+static enum gauge_status read_and_report_data_flash_block(struct session *session, uint8_t subclass,
+							  uint8_t index)
 {
 	const struct block *block;
 
@@ -19,7 +20,7 @@ static enum gauge_status report_block(struct session *session, uint8_t subclass,
 	json_set_number(session->fields, "subclass", subclass);
 	json_set_number(session->fields, "block", index);
 	if (!part_subclass_is_secret(session->part, subclass) ||
-	    session_has_flag(session, GAUGE_WITH_KEYS)) {
+	    session_has_option_flag(session, GAUGE_WITH_KEYS)) {
 		json_set_hex(session->fields, "data", block->data, BLOCK_SIZE);
 		return GAUGE_OK;
 	}
@@ -31,8 +32,8 @@ static enum gauge_status report_block(struct session *session, uint8_t subclass,
 static enum gauge_status identify_and_report_block(struct session *session, uint8_t subclass,
 						   uint8_t index)
 {
-	TRY(session_identify(session, NEED_FIRMWARE));
-	return report_block(session, subclass, index);
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
+	return read_and_report_data_flash_block(session, subclass, index);
 }
 
 enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass, uint8_t index,
@@ -46,22 +47,22 @@ enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass, ui
 	return session_end(&session, status);
 }
 
-static enum gauge_status write_block(struct session *session, uint8_t subclass, uint8_t index,
-				     const uint8_t *data, size_t size)
+static enum gauge_status write_raw_data_flash_block(struct session *session, uint8_t subclass,
+						    uint8_t index, const uint8_t *data, size_t size)
 {
 	struct block_set wanted = { 0 };
 
 	if (size == 0 || size > BLOCK_SIZE)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "a block takes 1 to %d bytes",
 			    BLOCK_SIZE);
-	TRY(block_set_put(&wanted, subclass, (size_t)index * BLOCK_SIZE, data, size,
-			  session->error));
-	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(block_set_put_bytes(&wanted, subclass, (size_t)index * BLOCK_SIZE, data, size,
+				session->error));
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
 	if (subclass == session->traits->key_subclass)
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "subclass %d holds the keys: use 'keys set FILE'", subclass);
-	TRY(plan_run_blocks(session, &wanted));
-	return report_block(session, subclass, index);
+	TRY(plan_and_write_blocks(session, &wanted));
+	return read_and_report_data_flash_block(session, subclass, index);
 }
 
 enum gauge_status gauge_block_write(struct gauge_pack *pack, uint8_t subclass, uint8_t index,
@@ -72,7 +73,8 @@ enum gauge_status gauge_block_write(struct gauge_pack *pack, uint8_t subclass, u
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, write_block(&session, subclass, index, data, size));
+	SESSION_REPEAT(&session, status,
+		       write_raw_data_flash_block(&session, subclass, index, data, size));
 	return session_end(&session, status);
 }
 
@@ -102,7 +104,7 @@ static enum gauge_status check_span_may_contain_keys(struct session *session,
 	*may = session_in_rom(session) && span_overlaps(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
 	if (session_in_rom(session) || !span_overlaps(span, REG_DATA, REG_CHECKSUM))
 		return GAUGE_OK;
-	return block_check_keys_selected(session, may);
+	return block_query_keys_are_selected(session, may);
 }
 
 static enum gauge_status read_and_report_registers(struct session *session,
@@ -114,7 +116,7 @@ static enum gauge_status read_and_report_registers(struct session *session,
 	TRY(check_span_and_find_gauge(session, span));
 	TRY(check_span_may_contain_keys(session, span, &is_secret));
 	session->link->secret = is_secret;
-	if (is_secret && !session_has_flag(session, GAUGE_WITH_KEYS))
+	if (is_secret && !session_has_option_flag(session, GAUGE_WITH_KEYS))
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "these registers may hold keys just now; --with-keys shows them");
 	TRY(link_read(session->link, span.reg, data, span.size, session->error));
@@ -149,11 +151,12 @@ static enum gauge_status write_raw_registers(struct session *session, struct reg
 					     const uint8_t *data)
 {
 	TRY(check_span_and_find_gauge(session, span));
-	TRY(session_require(session, NEED_FIRMWARE));
+	TRY(session_check_requirement(session, NEED_FIRMWARE));
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    (data[0] | data[1] << 8) == CONTROL_SEALED) {
-		TRY(session_identify(session, NEED_FIRMWARE));
-		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
+		TRY(session_identify_pack(session, NEED_FIRMWARE));
+		return plan_and_execute_action(session,
+					       &(struct image_action){ .kind = ACTION_SEAL });
 	}
 	/*
 	 * If this subcommand code means "shut down" on any known gauge model, identify the
@@ -163,11 +166,12 @@ static enum gauge_status write_raw_registers(struct session *session, struct reg
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    is_shutdown_code_on_any_model(&session->options->catalog,
 					  (uint16_t)(data[0] | data[1] << 8)))
-		TRY(session_identify(session, NEED_FIRMWARE));
-	return plan_run_action(session, &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
-								.code = span.reg,
-								.count = (uint16_t)span.size,
-								.data = data });
+		TRY(session_identify_pack(session, NEED_FIRMWARE));
+	return plan_and_execute_action(session,
+				       &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
+							       .code = span.reg,
+							       .count = (uint16_t)span.size,
+							       .data = data });
 }
 
 enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg, const uint8_t *data,

@@ -29,7 +29,7 @@
  * True if a command's id matches a name such as "AtRate" or "BTPSOC1Set()". Ignores case,
  * underscores, spaces and parentheses.
  */
-static bool is_same_name(const char *id, const char *name)
+static bool name_matches_command_id(const char *id, const char *name)
 {
 	for (;; id++, name++) {
 		id += strspn(id, "_");
@@ -41,7 +41,7 @@ static bool is_same_name(const char *id, const char *name)
 	}
 }
 
-const struct part_command *register_find(const struct part *part, const char *name)
+const struct part_command *register_find_standard_command(const struct part *part, const char *name)
 {
 	struct gauge_error ignored;
 	struct part_field field;
@@ -51,8 +51,8 @@ const struct part_command *register_find(const struct part *part, const char *na
 	for (size_t i = 0; i < part->command_count; i++) {
 		const struct part_command *command = &part->commands[i];
 
-		if (command->code != REG_CONTROL && value_is_number(command->type) &&
-		    is_same_name(command->id, name))
+		if (command->code != REG_CONTROL && value_type_is_number(command->type) &&
+		    name_matches_command_id(command->id, name))
 			return command;
 	}
 	return NULL;
@@ -77,8 +77,8 @@ static struct part_parameter command_as_parameter(const struct part_command *com
 					.max = HIGHEST_TEMPERATURE };
 }
 
-static char *format_value(const struct part_command *command, int32_t value,
-			  char text[VALUE_TEXT_SIZE])
+static char *format_register_value(const struct part_command *command, int32_t value,
+				   char text[VALUE_TEXT_SIZE])
 {
 	const struct part_parameter parameter = command_as_parameter(command);
 	const uint8_t bytes[] = { (uint8_t)((uint32_t)value >> 8), (uint8_t)value };
@@ -86,7 +86,8 @@ static char *format_value(const struct part_command *command, int32_t value,
 	return value_format_text(&parameter, bytes + sizeof(bytes) - command->type.size, text);
 }
 
-static void report_value(struct session *session, const struct part_command *command, int32_t value)
+static void report_register_value(struct session *session, const struct part_command *command,
+				  int32_t value)
 {
 	cJSON *entry = json_get_or_add_object(json_get_or_add_object(session->fields, "parameters"),
 					      command->id);
@@ -96,7 +97,7 @@ static void report_value(struct session *session, const struct part_command *com
 	if (*command->unit)
 		json_set_text(entry, "unit", command->unit);
 	json_set_number(entry, "register", command->code);
-	json_set_text(entry, "text", format_value(command, value, text));
+	json_set_text(entry, "text", format_register_value(command, value, text));
 }
 
 enum gauge_status register_read_and_report(struct session *session,
@@ -105,7 +106,7 @@ enum gauge_status register_read_and_report(struct session *session,
 	int32_t value;
 
 	TRY(reading_read_number(session, command, &value));
-	report_value(session, command, value);
+	report_register_value(session, command, value);
 	return GAUGE_OK;
 }
 
@@ -142,22 +143,23 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 	const uint16_t wrtemp =
 		configuration ? bit_mask_for_name(configuration->bits, "wrtemp") : 0;
 	const uint8_t data[] = { (uint8_t)value, (uint8_t)((uint32_t)value >> 8) };
-	const enum write_phase phase = session->phase;
+	const enum pack_write_phase phase = session->phase;
 	char old_text[VALUE_TEXT_SIZE], new_text[VALUE_TEXT_SIZE], text[2 * VALUE_TEXT_SIZE + 16];
 	int32_t old, found;
 
-	if (is_temperature(command) && wrtemp && !session_has_flag(session, GAUGE_DRY_RUN)) {
-		TRY(reading_read_confirmed(session, configuration, &found));
+	if (is_temperature(command) && wrtemp && !session_has_option_flag(session, GAUGE_DRY_RUN)) {
+		TRY(reading_read_confirmed_number(session, configuration, &found));
 		if (!(found & wrtemp))
 			return fail_host_temperature_ignored(session);
 	}
 	TRY(reading_read_number(session, command, &old));
-	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
-							     .code = command->code,
-							     .count = command->type.size,
-							     .data = data }));
+	TRY(plan_and_execute_action(session, &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
+								     .code = command->code,
+								     .count = command->type.size,
+								     .data = data }));
 	found = value;
-	for (size_t i = 0; i < READ_BACK_TRIES && !session_has_flag(session, GAUGE_DRY_RUN); i++) {
+	for (size_t i = 0; i < READ_BACK_TRIES && !session_has_option_flag(session, GAUGE_DRY_RUN);
+	     i++) {
 		TRY(reading_read_number(session, command, &found));
 		if (found == value)
 			break;
@@ -169,10 +171,10 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 	if (found != value)
 		return FAIL(session->error, GAUGE_FAILED, "not-stored",
 			    "a write did not stick: %s: expected %.40s, found %.40s", command->id,
-			    format_value(command, value, new_text),
-			    format_value(command, found, old_text));
-	if (!session_has_flag(session, GAUGE_DRY_RUN))
-		report_value(session, command, found);
+			    format_register_value(command, value, new_text),
+			    format_register_value(command, found, old_text));
+	if (!session_has_option_flag(session, GAUGE_DRY_RUN))
+		report_register_value(session, command, found);
 
 	cJSON *changes = json_get_or_add_array(session->fields, "changed");
 
@@ -181,8 +183,9 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 
 	cJSON *change = json_append(changes, cJSON_CreateObject());
 
-	snprintf(text, sizeof(text), "old %s, new %s", format_value(command, old, old_text),
-		 format_value(command, value, new_text));
+	snprintf(text, sizeof(text), "old %s, new %s",
+		 format_register_value(command, old, old_text),
+		 format_register_value(command, value, new_text));
 	json_set_text(change, "name", command->id);
 	json_set_text(change, "unit", command->unit);
 	json_set_number(change, "old", old);

@@ -12,7 +12,8 @@
  * Returns the standard command with this name. Returns NULL if there is none, if a data flash
  * parameter has the same name, or if `part` is NULL.
  */
-const struct part_command *register_find(const struct part *part, const char *name);
+const struct part_command *register_find_standard_command(const struct part *part,
+							  const char *name);
 /* Reads the standard command, and adds its value to the report under "parameters". */
 enum gauge_status register_read_and_report(struct session *session,
 					   const struct part_command *command);

@@ -27,7 +27,7 @@ static enum gauge_status read_itpor(struct session *session, bool *is_set)
 			"the %s keeps its settings at power-off, so there is nothing to restore; "
 			"use 'flash'",
 			session->part->name);
-	TRY(reading_read_confirmed(session, flags, &value));
+	TRY(reading_read_confirmed_number(session, flags, &value));
 	*is_set = value & bit_mask_for_name(flags->bits, "itpor");
 	return GAUGE_OK;
 }
@@ -46,13 +46,13 @@ static enum gauge_status restore_settings_if_lost(struct session *session,
 			    "%s is for ROM mode; restore takes a JSON image, an export or a .gm.fs",
 			    image->path);
 	json_set_bool(session->fields, "restored", false);
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	TRY(read_itpor(session, &was_reset));
 	if (!was_reset && was_checked && session->restarts == 0)
 		return GAUGE_OK;
 	image_report_warnings(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
 			      session->fields);
-	TRY(plan_from_image(session, image, 0, include, plan));
+	TRY(plan_identify_and_build_from_image(session, image, 0, include, plan));
 	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
 			    image->path);
@@ -60,7 +60,7 @@ static enum gauge_status restore_settings_if_lost(struct session *session,
 	 * Suppress the warning that the gauge keeps its values only in RAM. A user who runs
 	 * 'restore' already knows that.
 	 */
-	session_should_warn_once(session, WARNING_RAM);
+	session_note_warning_if_first(session, WARNING_RAM);
 	/*
 	 * A clear ITPOR does not prove that the gauge holds the image, because any other write or
 	 * an interrupted restore also clears it. So compare the values, ignoring those that the
@@ -68,13 +68,13 @@ static enum gauge_status restore_settings_if_lost(struct session *session,
 	 */
 	if (!was_reset) {
 		const enum gauge_status compared =
-			compare_pack_with_wanted(session, &plan->wanted, GROUP_LEARNED);
+			compare_pack_with_wanted_blocks(session, &plan->wanted, GROUP_LEARNED);
 
 		if (compared != GAUGE_FAILED)
 			return compared;
 	}
-	TRY(plan_run(session, plan));
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	TRY(write_plan_check_and_execute(session, plan));
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * If the image equals the defaults, nothing was written and ITPOR is still set. Clear it by

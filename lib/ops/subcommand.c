@@ -59,21 +59,23 @@ static enum gauge_status send_named_subcommand(struct session *session, const ch
 	struct part_subcommand subcommand;
 	uint16_t reply;
 
-	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
 	TRY(find_subcommand(session, name, &subcommand));
 	json_set_text(session->fields, "subcommand", subcommand.id);
 	if (subcommand.code == CONTROL_SEALED)
-		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
+		return plan_and_execute_action(session,
+					       &(struct image_action){ .kind = ACTION_SEAL });
 	if (subcommand.replies) {
 		if (!subcommand.when_sealed)
 			TRY(access_unlock(session, GAUGE_UNSEALED));
 		TRY(control_run_subcommand(session, &subcommand, NULL));
 	} else {
-		TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SUBCOMMAND,
-								     .code = subcommand.code }));
-		if (subcommand.shuts_down && !session_has_flag(session, GAUGE_DRY_RUN))
+		TRY(plan_and_execute_action(session,
+					    &(struct image_action){ .kind = ACTION_SUBCOMMAND,
+								    .code = subcommand.code }));
+		if (subcommand.shuts_down && !session_has_option_flag(session, GAUGE_DRY_RUN))
 			access_skip_seal_at_end(session);
-		if (session_has_flag(session, GAUGE_DRY_RUN) ||
+		if (session_has_option_flag(session, GAUGE_DRY_RUN) ||
 		    subcommand.code >= CONTROL_FIRST_KEY_WORD)
 			return GAUGE_OK;
 	}

@@ -28,7 +28,7 @@ enum gauge_status gauge_get_identity(struct gauge_pack *pack, struct gauge_ident
 
 	session_init(&session, pack, NULL, error);
 
-	enum gauge_status status = session_identify(&session, NEED_FIRMWARE);
+	enum gauge_status status = session_identify_pack(&session, NEED_FIRMWARE);
 
 	/*
 	 * Call session_leave_modes_and_reseal() before copying the access level, because that call
@@ -68,7 +68,7 @@ static enum gauge_status read_named_standard_commands(struct session *session,
 	 */
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
 		const struct part_command *command = part_command(session->part, names[i]);
 		uint8_t bytes[VALUE_MAX_SIZE] = { 0 };
@@ -76,7 +76,7 @@ static enum gauge_status read_named_standard_commands(struct session *session,
 		if (!command || command->code == REG_CONTROL)
 			return fail_unknown_reading(session, names[i]);
 		TRY(reading_read_bytes(session, command, bytes));
-		values[i] = (struct gauge_value){ .is_number = value_is_number(command->type),
+		values[i] = (struct gauge_value){ .is_number = value_type_is_number(command->type),
 						  .unit = command->unit,
 						  .scaled_by = command->scaled_by };
 		if (values[i].is_number)
@@ -86,8 +86,8 @@ static enum gauge_status read_named_standard_commands(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_parameter(struct session *session, const char *name,
-					struct gauge_value *value)
+static enum gauge_status read_named_parameter(struct session *session, const char *name,
+					      struct gauge_value *value)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct part_field field;
@@ -98,14 +98,14 @@ static enum gauge_status read_parameter(struct session *session, const char *nam
 	 * (subclass/offset:type), does not.
 	 */
 	if (!strchr(name, '/'))
-		TRY(session_require(session, NEED_TABLE));
+		TRY(session_check_requirement(session, NEED_TABLE));
 	TRY(part_find_field(session->part, name, &field, session->error));
 	if (part_subclass_is_secret(session->part, parameter->subclass) &&
-	    !session_has_flag(session, GAUGE_WITH_KEYS))
+	    !session_has_option_flag(session, GAUGE_WITH_KEYS))
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "%.80s lies among the keys; set GAUGE_WITH_KEYS to read it", name);
-	TRY(block_get_value(session, parameter, bytes));
-	*value = (struct gauge_value){ .is_number = value_is_number(parameter->type),
+	TRY(block_get_parameter_bytes(session, parameter, bytes));
+	*value = (struct gauge_value){ .is_number = value_type_is_number(parameter->type),
 				       .unit = parameter->unit,
 				       .scaled_by = parameter->scaled_by };
 	if (value->is_number)
@@ -146,10 +146,10 @@ enum gauge_status gauge_get_parameters(struct gauge_pack *pack, const char *cons
 
 	session_init(&session, pack, NULL, error);
 
-	enum gauge_status status = session_identify(&session, NEED_FIRMWARE);
+	enum gauge_status status = session_identify_pack(&session, NEED_FIRMWARE);
 
 	for (size_t i = 0; i < count && status == GAUGE_OK; i++)
-		status = read_parameter(&session, names[i], &values[i]);
+		status = read_named_parameter(&session, names[i], &values[i]);
 	status = session_end(&session, status);
 	if (status != GAUGE_OK && count > 0)
 		explicit_bzero(values, count * sizeof(*values));

@@ -46,14 +46,14 @@ enum gauge_status bare_value_refuse_if_ambiguous(const struct part_parameter *pa
 	char type[VALUE_TYPE_TEXT_SIZE], shown[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
 	double number, stored;
-	const char *rest = decimal_scan(text, &number), *suffix;
+	const char *rest = decimal_or_hex_scan(text, &number), *suffix;
 
 	/*
 	 * Only a valid decimal number with no unit can be ambiguous. Malformed text is not refused
 	 * here, because the caller's value_parse() reports it.
 	 */
 	if (!rest || *rest || strpbrk(text, "xX") || strchr(name, '/') ||
-	    !value_is_number(parameter->type) || parameter->group == GROUP_KEYS ||
+	    !value_type_is_number(parameter->type) || parameter->group == GROUP_KEYS ||
 	    value_parse(parameter, text, bytes, error) == GAUGE_BAD_INPUT)
 		return GAUGE_OK;
 	if (parameter->type.kind == VALUE_HEX) {

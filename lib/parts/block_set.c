@@ -5,7 +5,8 @@
 #include <string.h>
 
 /* Returns the index at which the block is, or at which it would be inserted. */
-static size_t find_position(const struct block_set *contents, uint8_t subclass, uint8_t index)
+static size_t find_block_insertion_index(const struct block_set *contents, uint8_t subclass,
+					 uint8_t index)
 {
 	size_t low = 0, high = contents->count;
 
@@ -25,7 +26,7 @@ static size_t find_position(const struct block_set *contents, uint8_t subclass, 
 const struct block *block_set_find(const struct block_set *contents, uint8_t subclass,
 				   uint8_t index)
 {
-	const size_t at = find_position(contents, subclass, index);
+	const size_t at = find_block_insertion_index(contents, subclass, index);
 	const struct block *block = &contents->blocks[at];
 
 	return at < contents->count && block->subclass == subclass && block->index == index ? block
@@ -37,7 +38,8 @@ static enum gauge_status put_bits(struct block_set *contents, uint8_t subclass, 
 				  struct gauge_error *error)
 {
 	const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
-	const size_t at = find_position(contents, subclass, index), byte = offset % BLOCK_SIZE;
+	const size_t at = find_block_insertion_index(contents, subclass, index),
+		     byte = offset % BLOCK_SIZE;
 	struct block *block = &contents->blocks[at];
 
 	if (mask == 0)
@@ -57,8 +59,8 @@ static enum gauge_status put_bits(struct block_set *contents, uint8_t subclass, 
 	return GAUGE_OK;
 }
 
-enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
-				const uint8_t *data, size_t size, struct gauge_error *error)
+enum gauge_status block_set_put_bytes(struct block_set *contents, uint8_t subclass, size_t offset,
+				      const uint8_t *data, size_t size, struct gauge_error *error)
 {
 	for (size_t i = 0; i < size; i++)
 		TRY(put_bits(contents, subclass, offset + i, data[i], 0xff, false, error));
@@ -100,7 +102,8 @@ enum gauge_status block_set_merge_block(struct block_set *base, const struct blo
 		TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
 			     block->data[i], block->known[i], block->named >> i & 1, error));
 		if (block->known[i] && block->from_donor >> i & 1)
-			base->blocks[find_position(base, block->subclass, block->index)]
+			base->blocks[find_block_insertion_index(base, block->subclass,
+								block->index)]
 				.from_donor |= 1u << i;
 	}
 	return GAUGE_OK;
@@ -121,7 +124,8 @@ void block_set_drop_value(struct block_set *contents, const struct part_paramete
 		const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
 
 		if (block_set_find(contents, parameter->subclass, index))
-			contents->blocks[find_position(contents, parameter->subclass, index)]
+			contents->blocks[find_block_insertion_index(contents, parameter->subclass,
+								    index)]
 				.known[offset % BLOCK_SIZE] = 0;
 	}
 }
@@ -147,8 +151,8 @@ uint8_t block_set_get_byte(const struct block_set *contents, uint8_t subclass, s
 	return block ? block->known[offset % BLOCK_SIZE] : 0;
 }
 
-bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
-		   size_t size)
+bool block_set_get_bytes(const struct block_set *contents, uint8_t subclass, size_t offset,
+			 uint8_t *data, size_t size)
 {
 	uint8_t known = 0xff;
 
@@ -160,8 +164,8 @@ bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t of
 bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
 			 uint8_t *data)
 {
-	return block_set_get(contents, parameter->subclass, parameter->offset, data,
-			     parameter->type.size);
+	return block_set_get_bytes(contents, parameter->subclass, parameter->offset, data,
+				   parameter->type.size);
 }
 
 bool block_set_has_any_bit_of_value(const struct block_set *contents,
@@ -209,8 +213,8 @@ static uint32_t keep_or_drop_groups(struct block_set *contents, const struct par
 		uint8_t left = 0;
 
 		for (size_t i = 0; i < BLOCK_SIZE; i++) {
-			const uint32_t group = group_at(part, block->subclass,
-							(size_t)block->index * BLOCK_SIZE + i);
+			const uint32_t group = group_of_data_flash_byte(
+				part, block->subclass, (size_t)block->index * BLOCK_SIZE + i);
 
 			if (block->known[i] && ((group & groups) != 0) == drop_members) {
 				dropped |= group;
@@ -233,7 +237,8 @@ uint32_t block_set_drop_groups(struct block_set *contents, const struct part *pa
 	return keep_or_drop_groups(contents, part, groups, true);
 }
 
-uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part, uint32_t groups)
+uint32_t block_set_keep_only_groups(struct block_set *contents, const struct part *part,
+				    uint32_t groups)
 {
 	return keep_or_drop_groups(contents, part, groups, false);
 }
@@ -244,7 +249,7 @@ void block_set_wipe(struct block_set *contents)
 	contents->count = 0;
 }
 
-bool block_matches(const struct block *block, const struct block *wanted)
+bool block_matches_wanted_bits(const struct block *block, const struct block *wanted)
 {
 	uint8_t differing = 0;
 
@@ -260,12 +265,12 @@ void block_overlay(const struct block *block, const struct block *wanted, uint8_
 				    (wanted->data[i] & wanted->known[i]));
 }
 
-enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
-				      struct gauge_error *error)
+enum gauge_status block_set_add_empty_block(struct block_set *contents, uint8_t subclass,
+					    uint8_t index, struct gauge_error *error)
 {
 	if (block_set_find(contents, subclass, index))
 		return GAUGE_OK;
 	TRY(put_bits(contents, subclass, (size_t)index * BLOCK_SIZE, 0, 1, false, error));
-	contents->blocks[find_position(contents, subclass, index)].known[0] = 0;
+	contents->blocks[find_block_insertion_index(contents, subclass, index)].known[0] = 0;
 	return GAUGE_OK;
 }

@@ -41,8 +41,8 @@ const struct block *block_set_find(const struct block_set *contents, uint8_t sub
  * Puts bytes in the set, replacing any that it has at these offsets. Returns GAUGE_BAD_INPUT if the
  * set has no room for another block.
  */
-enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
-				const uint8_t *data, size_t size, struct gauge_error *error);
+enum gauge_status block_set_put_bytes(struct block_set *contents, uint8_t subclass, size_t offset,
+				      const uint8_t *data, size_t size, struct gauge_error *error);
 /*
  * Puts a field's value in the set. If the field is a single bit, only that bit is stored. If the
  * field is in the part table, its bytes are also marked in block.named.
@@ -68,8 +68,8 @@ uint8_t block_set_get_byte(const struct block_set *contents, uint8_t subclass, s
  * The two functions below copy bytes out of the set into `data`. Each returns true if every bit is
  * known. Unknown bits read as 0.
  */
-bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
-		   size_t size);
+bool block_set_get_bytes(const struct block_set *contents, uint8_t subclass, size_t offset,
+			 uint8_t *data, size_t size);
 bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
 			 uint8_t *data);
 /* True if the set holds at least one bit of the parameter's value. */
@@ -83,13 +83,14 @@ bool block_set_has_any_bit_of_value(const struct block_set *contents,
 bool block_set_contains_chemistry(const struct block_set *contents, const struct part *part);
 
 /*
- * block_set_drop_groups() removes the bytes that belong to these groups. block_set_keep_groups()
- * removes all other bytes. Both return the groups of the bytes that they removed.
+ * block_set_drop_groups() removes the bytes that belong to these groups.
+ * block_set_keep_only_groups() removes all other bytes. Both return the groups of the bytes that
+ * they removed.
  */
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part,
 			       uint32_t groups);
-uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part,
-			       uint32_t groups);
+uint32_t block_set_keep_only_groups(struct block_set *contents, const struct part *part,
+				    uint32_t groups);
 
 void block_set_drop_value(struct block_set *contents, const struct part_parameter *parameter);
 void block_set_drop_subclass(struct block_set *contents, uint8_t subclass);
@@ -100,11 +101,11 @@ void block_set_wipe(struct block_set *contents);
  * Adds a block with no known bits, unless the set has that block already. Use it when a set serves
  * only as a list of block numbers, with no data.
  */
-enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
-				      struct gauge_error *error);
+enum gauge_status block_set_add_empty_block(struct block_set *contents, uint8_t subclass,
+					    uint8_t index, struct gauge_error *error);
 
 /* True if every known bit of `wanted` has the same value in `block`. */
-bool block_matches(const struct block *block, const struct block *wanted);
+bool block_matches_wanted_bits(const struct block *block, const struct block *wanted);
 /* Copies the bytes of `block` to `data`, then overwrites the bits that are known in `wanted`. */
 void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE]);
 

@@ -115,7 +115,7 @@ bool catalog_entry_is_shadowed(const struct catalog *catalog, size_t index)
 	return false;
 }
 
-bool catalog_is_builtin(const struct catalog *catalog, const struct part *part)
+bool catalog_part_is_builtin(const struct catalog *catalog, const struct part *part)
 {
 	for (size_t i = catalog->count - builtin_table_count; i < catalog->count; i++)
 		if (catalog->parts[i] == part)
@@ -123,8 +123,8 @@ bool catalog_is_builtin(const struct catalog *catalog, const struct part *part)
 	return false;
 }
 
-enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
-			       const struct part **part, struct gauge_error *error)
+enum gauge_status catalog_find_by_name(const struct catalog *catalog, const char *name,
+				       const struct part **part, struct gauge_error *error)
 {
 	struct spelling_suggestion suggestion = { .word = name };
 
@@ -138,8 +138,8 @@ enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 	return fail_unknown_part(&suggestion, error);
 }
 
-static bool has_identity(const struct part *part, uint16_t device_type, uint16_t firmware,
-			 bool named)
+static bool matches_device_type_and_firmware(const struct part *part, uint16_t device_type,
+					     uint16_t firmware, bool named)
 {
 	for (size_t i = 0; i < part->identity_count; i++) {
 		const struct part_identity *identity = &part->identities[i];
@@ -151,11 +151,12 @@ static bool has_identity(const struct part *part, uint16_t device_type, uint16_t
 	return false;
 }
 
-const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
-				    uint16_t firmware)
+const struct part *catalog_find_by_identity(const struct catalog *catalog, uint16_t device_type,
+					    uint16_t firmware)
 {
 	for (size_t i = 0; i < catalog->count; i++)
-		if (has_identity(catalog->parts[i], device_type, firmware, false) &&
+		if (matches_device_type_and_firmware(catalog->parts[i], device_type, firmware,
+						     false) &&
 		    !catalog_entry_is_shadowed(catalog, i))
 			return catalog->parts[i];
 	return NULL;
@@ -163,7 +164,7 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 
 bool part_has_identity(const struct part *part, uint16_t device_type, uint16_t firmware)
 {
-	return has_identity(part, device_type, firmware, true);
+	return matches_device_type_and_firmware(part, device_type, firmware, true);
 }
 
 bool part_has_device_type(const struct part *part, uint16_t device_type)

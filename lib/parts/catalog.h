@@ -27,22 +27,22 @@ enum gauge_status catalog_load_user_table(struct catalog *catalog, const char *p
 /* True if the table at `index` is overridden by an earlier table with the same name. */
 bool catalog_entry_is_shadowed(const struct catalog *catalog, size_t index);
 /* True if the part is a built-in table, false if it was loaded by --map. */
-bool catalog_is_builtin(const struct catalog *catalog, const struct part *part);
+bool catalog_part_is_builtin(const struct catalog *catalog, const struct part *part);
 void catalog_free(struct catalog *catalog);
 
 /*
  * Finds a part by name, in any letter case. An unknown name is GAUGE_BAD_INPUT, and the error
  * suggests the most similar name.
  */
-enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
-			       const struct part **part, struct gauge_error *error);
+enum gauge_status catalog_find_by_name(const struct catalog *catalog, const char *name,
+				       const struct part **part, struct gauge_error *error);
 /*
  * Returns the gauge model with this device type and firmware version, or NULL. Does not return a
  * model whose table marks this combination as valid only when the user selects the model with
  * --part.
  */
-const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
-				    uint16_t firmware);
+const struct part *catalog_find_by_identity(const struct catalog *catalog, uint16_t device_type,
+					    uint16_t firmware);
 /*
  * Returns the first gauge model with this device type, whatever its firmware, or NULL. Also
  * searches catalog->relatives, the models that have no full table.
@@ -66,8 +66,8 @@ bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_
  * Adds part information to the JSON object `fields`. If `name` is NULL, lists every part in the
  * member "parts". Otherwise adds the named part's whole table, in the format of gauge-part(5).
  */
-enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
-				 struct gauge_error *error);
+enum gauge_status catalog_report_one_or_all_parts(const struct catalog *catalog, const char *name,
+						  cJSON *fields, struct gauge_error *error);
 
 /* Loads one built-in table. The caller frees it with part_free(). */
 enum gauge_status part_load_builtin(const char *name, struct part **part,

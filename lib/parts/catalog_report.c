@@ -5,7 +5,7 @@
 #include "parts/catalog.h"
 #include "parts/value.h"
 
-static void add_identity(cJSON *object, const struct part *part)
+static void report_part_name_and_identities(cJSON *object, const struct part *part)
 {
 	json_set_text(object, "part", part->name);
 	if (part->alias)
@@ -25,18 +25,18 @@ static void add_identity(cJSON *object, const struct part *part)
 	}
 }
 
-static void add_part_summary(cJSON *object, const struct part *part)
+static void report_part_summary(cJSON *object, const struct part *part)
 {
 	size_t unconfirmed = 0;
 
 	for (size_t i = 0; i < part->parameter_count; i++)
 		unconfirmed += part->parameters[i].evidence == EVIDENCE_UNCONFIRMED;
-	add_identity(object, part);
+	report_part_name_and_identities(object, part);
 	json_set_number(object, "parameter_count", (double)part->parameter_count);
 	json_set_number(object, "unconfirmed_count", (double)unconfirmed);
 }
 
-static void add_traits(cJSON *object, const struct part_traits *traits)
+static void report_part_traits(cJSON *object, const struct part_traits *traits)
 {
 	json_set_text(object, "storage", storage_names[traits->storage]);
 	json_set_text(object, "calibration", calibration_names[traits->calibration]);
@@ -63,7 +63,7 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_hex(keys, "auth", traits->factory_keys.auth, AUTH_KEY_SIZE);
 }
 
-static void add_bit_names(cJSON *object, const char *key, const struct bit_names *names)
+static void report_bit_names(cJSON *object, const char *key, const struct bit_names *names)
 {
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
 		if (names->name[bit])
@@ -78,12 +78,12 @@ static void add_bit_names(cJSON *object, const char *key, const struct bit_names
 	}
 }
 
-static void add_group(cJSON *object, enum parameter_group group)
+static void report_group_name(cJSON *object, enum parameter_group group)
 {
 	json_set_text(object, "group", group == GROUP_NONE ? "none" : group_name(group));
 }
 
-static void add_command(cJSON *commands, const struct part_command *command)
+static void report_command_definition(cJSON *commands, const struct part_command *command)
 {
 	cJSON *item = json_get_or_add_object(commands, command->id);
 	char code[sizeof("0x00")], type[VALUE_TYPE_TEXT_SIZE];
@@ -94,12 +94,13 @@ static void add_command(cJSON *commands, const struct part_command *command)
 	if (*command->unit)
 		json_set_text(item, "unit", command->unit);
 	json_set_bool(item, "writable", command->writable);
-	add_bit_names(item, "bits", command->bits);
+	report_bit_names(item, "bits", command->bits);
 	if (command->scaled_by)
 		json_set_text(item, "scaled_by", command->scaled_by);
 }
 
-static void add_subcommand(cJSON *subcommands, const struct part_subcommand *subcommand)
+static void report_subcommand_definition(cJSON *subcommands,
+					 const struct part_subcommand *subcommand)
 {
 	cJSON *item = json_get_or_add_object(subcommands, subcommand->id);
 
@@ -113,7 +114,7 @@ static void add_subcommand(cJSON *subcommands, const struct part_subcommand *sub
 		json_set_hex16(item, "selects_chem_id", subcommand->selects_chem_id);
 }
 
-static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass)
+static void report_subclass_definition(cJSON *subclasses, const struct part_subclass *subclass)
 {
 	char id[sizeof("255")];
 
@@ -125,10 +126,10 @@ static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass
 	json_set_text(item, "name", subclass->name);
 	json_set_number(item, "size", subclass->size);
 	json_set_bool(item, "in_ram", subclass->in_ram);
-	add_group(item, subclass->group);
+	report_group_name(item, subclass->group);
 }
 
-static void add_parameter(cJSON *parameters, const struct part_parameter *parameter)
+static void report_parameter_definition(cJSON *parameters, const struct part_parameter *parameter)
 {
 	cJSON *item =
 		json_set(parameters, parameter->id, value_to_json_with_location(parameter, NULL));
@@ -140,9 +141,9 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 	}
 	if (parameter->factory)
 		json_set(item, "default", value_to_json(parameter, parameter->factory));
-	add_group(item, parameter->group);
+	report_group_name(item, parameter->group);
 	json_set_text(item, "evidence", evidence_names[parameter->evidence]);
-	add_bit_names(item, "bits", parameter->bits);
+	report_bit_names(item, "bits", parameter->bits);
 	if (parameter->scaled_by)
 		json_set_text(item, "scaled_by", parameter->scaled_by);
 	if (parameter->takes_minus_one)
@@ -167,7 +168,7 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 	}
 }
 
-static void add_subclass_list(cJSON *object, const char *key, const struct subclass_list *list)
+static void report_subclass_ids(cJSON *object, const char *key, const struct subclass_list *list)
 {
 	cJSON *ids = list->is_stated ? json_get_or_add_array(object, key) : NULL;
 
@@ -175,13 +176,13 @@ static void add_subclass_list(cJSON *object, const char *key, const struct subcl
 		json_append(ids, cJSON_CreateNumber(list->ids[i]));
 }
 
-static void add_full_part_table(cJSON *object, const struct part *part)
+static void report_full_part_table(cJSON *object, const struct part *part)
 {
-	add_identity(object, part);
-	add_traits(json_get_or_add_object(object, "traits"), &part->traits);
-	add_bit_names(object, "status_bits", &part->status_bits);
-	add_subclass_list(object, "chemistry", &part->chemistry);
-	add_subclass_list(object, "undescribed_subclasses", &part->undescribed);
+	report_part_name_and_identities(object, part);
+	report_part_traits(json_get_or_add_object(object, "traits"), &part->traits);
+	report_bit_names(object, "status_bits", &part->status_bits);
+	report_subclass_ids(object, "chemistry", &part->chemistry);
+	report_subclass_ids(object, "undescribed_subclasses", &part->undescribed);
 
 	cJSON *commands = json_get_or_add_object(object, "commands");
 	cJSON *subcommands = json_get_or_add_object(object, "subcommands");
@@ -189,29 +190,29 @@ static void add_full_part_table(cJSON *object, const struct part *part)
 	cJSON *parameters = json_get_or_add_object(object, "parameters");
 
 	for (size_t i = 0; i < part->command_count; i++)
-		add_command(commands, &part->commands[i]);
+		report_command_definition(commands, &part->commands[i]);
 	for (size_t i = 0; i < part->subcommand_count; i++)
-		add_subcommand(subcommands, &part->subcommands[i]);
+		report_subcommand_definition(subcommands, &part->subcommands[i]);
 	for (size_t i = 0; i < part->subclass_count; i++)
-		add_subclass(subclasses, &part->subclasses[i]);
+		report_subclass_definition(subclasses, &part->subclasses[i]);
 	for (size_t i = 0; i < part->parameter_count; i++)
-		add_parameter(parameters, &part->parameters[i]);
+		report_parameter_definition(parameters, &part->parameters[i]);
 }
 
-enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
-				 struct gauge_error *error)
+enum gauge_status catalog_report_one_or_all_parts(const struct catalog *catalog, const char *name,
+						  cJSON *fields, struct gauge_error *error)
 {
 	const struct part *part;
 
 	if (name) {
-		TRY(catalog_find(catalog, name, &part, error));
-		add_full_part_table(fields, part);
+		TRY(catalog_find_by_name(catalog, name, &part, error));
+		report_full_part_table(fields, part);
 		return GAUGE_OK;
 	}
 	for (size_t i = 0; i < catalog->count; i++)
 		if (!catalog_entry_is_shadowed(catalog, i))
-			add_part_summary(json_append(json_get_or_add_array(fields, "parts"),
-						     cJSON_CreateObject()),
-					 catalog->parts[i]);
+			report_part_summary(json_append(json_get_or_add_array(fields, "parts"),
+							cJSON_CreateObject()),
+					    catalog->parts[i]);
 	return GAUGE_OK;
 }

@@ -34,7 +34,7 @@ static const char *scan_hex(const char *digits, double *number)
 	return digits;
 }
 
-const char *decimal_scan(const char *text, double *number)
+const char *decimal_or_hex_scan(const char *text, double *number)
 {
 	const char *digits = text + (*text == '-' || *text == '+');
 	char *end;
@@ -64,7 +64,7 @@ bool decimal_may_have_thousands_separator(const char *digits)
 	       strspn(digits + whole + 1, "0123456789") == 3 && strchr(".,", digits[whole]);
 }
 
-char *decimal_printf(char *text, size_t capacity, const char *format, ...)
+char *decimal_snprintf_in_c_locale(char *text, size_t capacity, const char *format, ...)
 {
 	const locale_t before = enter_c_locale();
 	va_list arguments;

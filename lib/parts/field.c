@@ -27,7 +27,7 @@ const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset)
 	return text && *text == '/' ? scan_decimal_byte(text + 1, offset) : NULL;
 }
 
-static bool is_location(const char *name)
+static bool looks_like_raw_location(const char *name)
 {
 	return name[strspn(name, "0123456789")] == '/';
 }
@@ -50,7 +50,7 @@ static enum gauge_status resolve_raw_location(const struct part *part, const cha
 		part ? part_parameter_at(part, place.subclass, place.offset) : NULL;
 
 	value_type_range(place.type, &place.min, &place.max);
-	place.group = group_at(part, place.subclass, place.offset);
+	place.group = group_of_data_flash_byte(part, place.subclass, place.offset);
 	if (parameter_touches_keys(part, &place))
 		place.group = GROUP_KEYS;
 	field->in_table = row && row->offset == place.offset && row->type.kind == place.type.kind &&
@@ -147,7 +147,7 @@ static enum gauge_status resolve_bit_alias(const struct part *part, const struct
 {
 	const struct part_parameter *owner = part_parameter(part, alias->parameter);
 
-	if (!owner || !value_is_number(owner->type) || alias->bit >= owner->type.size * 8)
+	if (!owner || !value_type_is_number(owner->type) || alias->bit >= owner->type.size * 8)
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 			    "%s stands for bit %u of '%s', which the table of the %s lacks",
 			    alias->id, alias->bit, alias->parameter, part->name);
@@ -167,7 +167,7 @@ static enum gauge_status resolve_bit_name_or_number(const struct part *part, con
 	struct spelling_suggestion suggestion = { .word = name };
 	uint32_t bit = (uint32_t)ffs(mask) - 1;
 
-	if (!value_is_number(parameter->type) || parameter->type.kind == VALUE_FLOAT)
+	if (!value_type_is_number(parameter->type) || parameter->type.kind == VALUE_FLOAT)
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name", "%s has no bits",
 			    parameter->id);
 	if (mask || parse_unsigned(name, last, &bit)) {
@@ -202,7 +202,7 @@ enum gauge_status part_find_field(const struct part *part, const char *name,
 	if (strlen(name) >= sizeof(whole))
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 			    "the name '%.40s...' is too long", name);
-	if (is_location(whole))
+	if (looks_like_raw_location(whole))
 		TRY(resolve_raw_location(part, whole, name, field, error));
 	else if (part)
 		TRY(find_parameter_by_name(part, whole, field, error));

@@ -22,7 +22,7 @@ const char *group_name(enum parameter_group group)
 
 enum gauge_status groups_parse(const char *names, uint32_t *groups, struct gauge_error *error)
 {
-	return look_up_names_as_bits("group", names, names_by_bit, groups, error);
+	return parse_name_list_to_bit_mask("group", names, names_by_bit, groups, error);
 }
 
 enum gauge_status groups_from_json(const struct json_file *file, const cJSON *object,
@@ -38,7 +38,8 @@ enum gauge_status groups_from_json(const struct json_file *file, const cJSON *ob
 	cJSON_ArrayForEach (item, list) {
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
-		if (look_up_name("group", name, names_by_bit, &bit, error) != GAUGE_OK) {
+		if (find_name_index_or_suggest("group", name, names_by_bit, &bit, error) !=
+		    GAUGE_OK) {
 			json_prefix_error_location(file, list, error);
 			return GAUGE_BAD_INPUT;
 		}
@@ -57,7 +58,8 @@ cJSON *groups_to_json(uint32_t groups)
 	return list;
 }
 
-enum parameter_group group_at(const struct part *part, uint8_t subclass, size_t offset)
+enum parameter_group group_of_data_flash_byte(const struct part *part, uint8_t subclass,
+					      size_t offset)
 {
 	if (subclass == default_traits.key_subclass || subclass == part_traits(part)->key_subclass)
 		return GROUP_KEYS;

@@ -36,6 +36,7 @@ enum gauge_status groups_from_json(const struct json_file *file, const cJSON *ob
 cJSON *groups_to_json(uint32_t groups);
 
 /* Returns a byte's group. Without a table (a NULL part), only the keys are recognised. */
-enum parameter_group group_at(const struct part *part, uint8_t subclass, size_t offset);
+enum parameter_group group_of_data_flash_byte(const struct part *part, uint8_t subclass,
+					      size_t offset);
 
 #endif

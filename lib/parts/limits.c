@@ -71,9 +71,10 @@ static enum gauge_status check_partly_known_value(const struct part_parameter *p
 	return GAUGE_OK;
 }
 
-enum gauge_status limits_check(const struct part *part, const struct block_set *wanted,
-			       const struct block_set *current, enum limit_scope scope,
-			       const struct part_parameter **offender, struct gauge_error *error)
+enum gauge_status
+limits_check_edited_values(const struct part *part, const struct block_set *wanted,
+			   const struct block_set *current, enum limit_scope scope,
+			   const struct part_parameter **offender, struct gauge_error *error)
 {
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];

@@ -46,8 +46,9 @@ enum limit_scope {
  * range. Values copied unchanged from a dump are not checked, and nor are raw bytes that the pack
  * already holds.
  */
-enum gauge_status limits_check(const struct part *part, const struct block_set *wanted,
-			       const struct block_set *current, enum limit_scope scope,
-			       const struct part_parameter **offender, struct gauge_error *error);
+enum gauge_status
+limits_check_edited_values(const struct part *part, const struct block_set *wanted,
+			   const struct block_set *current, enum limit_scope scope,
+			   const struct part_parameter **offender, struct gauge_error *error);
 
 #endif

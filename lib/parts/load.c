@@ -74,8 +74,8 @@ void part_free(struct part *part)
 	free(table);
 }
 
-static enum gauge_status read_identity(const struct part_table_loader *loader, const cJSON *item,
-				       void *row)
+static enum gauge_status parse_identity_row(const struct part_table_loader *loader,
+					    const cJSON *item, void *row)
 {
 	static const char *const keys[] = { "device_type", "firmware", "firmware_max", "needs_part",
 					    NULL };
@@ -112,7 +112,7 @@ static enum gauge_status load_part_name_and_identities(const struct part_table_l
 		part->alias = NULL;
 	TRY(loader_read_text(loader, root, "alias", &part->alias));
 	TRY(loader_read_text(loader, root, "evidence", &part->evidence));
-	TRY(loader_read_list(loader, "identities", sizeof(struct part_identity), read_identity,
+	TRY(loader_read_list(loader, "identities", sizeof(struct part_identity), parse_identity_row,
 			     &rows));
 	if (rows.count == 0)
 		return LOAD_FAIL(loader, MEMBER(root, "identities"),
@@ -172,9 +172,10 @@ static enum gauge_status load_traits(const struct part_table_loader *loader)
 	if (!item)
 		return GAUGE_OK;
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(loader_read_choice(loader, item, "storage", storage_names, &storage));
-	TRY(loader_read_choice(loader, item, "calibration", calibration_names, &calibration));
-	traits->storage = (enum part_storage)storage;
+	TRY(loader_read_name_as_index(loader, item, "storage", storage_names, &storage));
+	TRY(loader_read_name_as_index(loader, item, "calibration", calibration_names,
+				      &calibration));
+	traits->storage = (enum part_storage_kind)storage;
 	traits->calibration = (enum calibration_method)calibration;
 	TRY(json_get_bool(loader->file, item, "authenticates", &traits->authenticates,
 			  loader->error));
@@ -215,8 +216,8 @@ static enum gauge_status load_status_bits(const struct part_table_loader *loader
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_command(const struct part_table_loader *loader, const cJSON *item,
-				      void *row)
+static enum gauge_status parse_command_row(const struct part_table_loader *loader,
+					   const cJSON *item, void *row)
 {
 	struct part_command *command = row;
 
@@ -255,8 +256,8 @@ static enum gauge_status load_commands(const struct part_table_loader *loader)
 	static const char *const keys[] = { "code",     "type",      "unit", "bits",
 					    "writable", "scaled_by", NULL };
 	static const struct table_section_schema section = {
-		"commands",   keys,         sizeof(struct part_command),
-		read_command, find_command, command_span,
+		"commands",        keys,         sizeof(struct part_command),
+		parse_command_row, find_command, command_span,
 	};
 	struct table_row_array rows = { loader->base->commands, loader->base->command_count };
 
@@ -266,8 +267,8 @@ static enum gauge_status load_commands(const struct part_table_loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_subcommand(const struct part_table_loader *loader, const cJSON *item,
-					 void *row)
+static enum gauge_status parse_subcommand_row(const struct part_table_loader *loader,
+					      const cJSON *item, void *row)
 {
 	struct part_subcommand *subcommand = row;
 
@@ -303,7 +304,7 @@ static enum gauge_status load_subcommands(const struct part_table_loader *loader
 		"subcommands",
 		keys,
 		sizeof(struct part_subcommand),
-		read_subcommand,
+		parse_subcommand_row,
 		find_subcommand,
 		subcommand_span,
 	};
@@ -329,8 +330,9 @@ static enum gauge_status check_config_update_support(const struct part_table_loa
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_table(const struct json_file *file, struct part_with_memory *table,
-				    struct gauge_error *error)
+static enum gauge_status load_all_part_table_sections(const struct json_file *file,
+						      struct part_with_memory *table,
+						      struct gauge_error *error)
 {
 	static const char *const keys[] = {
 		"format",      "version",  "part",        "base",
@@ -342,7 +344,7 @@ static enum gauge_status load_table(const struct json_file *file, struct part_wi
 	struct part_table_loader loader = { file, &table->part, &no_base, error };
 	const char *base = NULL;
 
-	TRY(json_check_format(file, "gauge-part", 1, error));
+	TRY(json_check_format_name_and_version(file, "gauge-part", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "base", JSON_OPTIONAL, &base, error));
 	if (base) {
@@ -367,7 +369,7 @@ static enum gauge_status build_part_from_json(const struct json_file *file, stru
 {
 	struct part_with_memory *table = calloc(1, sizeof(*table));
 	const enum gauge_status status =
-		table ? load_table(file, table, error) : FAIL_NO_MEMORY(error);
+		table ? load_all_part_table_sections(file, table, error) : FAIL_NO_MEMORY(error);
 
 	if (status == GAUGE_OK)
 		*part = &table->part;
@@ -384,7 +386,7 @@ static enum gauge_status build_part_from_selftest_report(struct json_file report
 							 struct part **part,
 							 struct gauge_error *error)
 {
-	TRY(json_check_format(&report, "gauge-selftest", 1, error));
+	TRY(json_check_format_name_and_version(&report, "gauge-selftest", 1, error));
 	report.root = cJSON_GetObjectItemCaseSensitive(report.root, "map");
 	if (!cJSON_IsObject(report.root))
 		return FAIL(error, GAUGE_BAD_INPUT, "missing",

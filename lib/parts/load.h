@@ -45,8 +45,9 @@ enum gauge_status loader_read_byte(const struct part_table_loader *loader, const
 				   const char *key, uint8_t *value);
 enum gauge_status loader_read_word(const struct part_table_loader *loader, const cJSON *object,
 				   const char *key, uint16_t *value);
-enum gauge_status loader_read_choice(const struct part_table_loader *loader, const cJSON *object,
-				     const char *key, const char *const *names, size_t *index);
+enum gauge_status loader_read_name_as_index(const struct part_table_loader *loader,
+					    const cJSON *object, const char *key,
+					    const char *const *names, size_t *index);
 enum gauge_status loader_read_value_type(const struct part_table_loader *loader,
 					 const cJSON *object, struct value_type *type);
 enum gauge_status loader_read_bit_names(const struct part_table_loader *loader, const cJSON *object,

@@ -11,8 +11,8 @@
 #define FLASH_SIZE 1024
 #define EEPROM_SIZE 256
 
-static enum gauge_status read_group(const struct part_table_loader *loader, const cJSON *item,
-				    enum parameter_group *group)
+static enum gauge_status parse_group_member(const struct part_table_loader *loader,
+					    const cJSON *item, enum parameter_group *group)
 {
 	const char *name = NULL;
 	uint32_t groups = 0;
@@ -36,8 +36,8 @@ static const void *find_subclass(const struct part *part, const char *key)
 	return parse_unsigned(key, UINT8_MAX, &id) ? part_subclass(part, (uint8_t)id) : NULL;
 }
 
-static enum gauge_status read_subclass(const struct part_table_loader *loader, const cJSON *item,
-				       void *row)
+static enum gauge_status parse_subclass_row(const struct part_table_loader *loader,
+					    const cJSON *item, void *row)
 {
 	struct part_subclass *subclass = row;
 	uint32_t id;
@@ -52,7 +52,7 @@ static enum gauge_status read_subclass(const struct part_table_loader *loader, c
 	TRY(loader_read_text(loader, item, "name", &subclass->name));
 	TRY(loader_read_word(loader, item, "size", &subclass->size));
 	TRY(json_get_bool(loader->file, item, "in_ram", &subclass->in_ram, loader->error));
-	TRY(read_group(loader, item, &subclass->group));
+	TRY(parse_group_member(loader, item, &subclass->group));
 	if (subclass->size > SUBCLASS_MAX_SIZE)
 		return LOAD_FAIL(loader, item, "'size' is at most %d", SUBCLASS_MAX_SIZE);
 	if (loader->part->traits.storage == STORAGE_RAM)
@@ -67,8 +67,9 @@ static struct table_row_span subclass_span(const void *row)
 	return (struct table_row_span){ ((const struct part_subclass *)row)->id, 1 };
 }
 
-static enum gauge_status read_location_and_type(const struct part_table_loader *loader,
-						const cJSON *item, struct part_parameter *parameter)
+static enum gauge_status parse_location_and_type(const struct part_table_loader *loader,
+						 const cJSON *item,
+						 struct part_parameter *parameter)
 {
 	const struct value_type before = parameter->type;
 	const char *at = NULL;
@@ -94,14 +95,16 @@ static enum gauge_status read_location_and_type(const struct part_table_loader *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_limit(const struct part_table_loader *loader, const cJSON *item,
-				    const struct part_parameter *parameter, double *limit)
+static enum gauge_status parse_parameter_limit(const struct part_table_loader *loader,
+					       const cJSON *item,
+					       const struct part_parameter *parameter,
+					       double *limit)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (!item)
 		return GAUGE_OK;
-	if (!value_is_number(parameter->type))
+	if (!value_type_is_number(parameter->type))
 		return LOAD_FAIL(loader, item, "%s: only numbers have limits", parameter->id);
 	/*
 	 * Accept a limit of zero without encoding it, because TI's floating-point type F4 cannot
@@ -118,13 +121,14 @@ static enum gauge_status read_limit(const struct part_table_loader *loader, cons
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_limits(const struct part_table_loader *loader, const cJSON *item,
-				     struct part_parameter *parameter)
+static enum gauge_status parse_parameter_min_and_max(const struct part_table_loader *loader,
+						     const cJSON *item,
+						     struct part_parameter *parameter)
 {
 	double lowest, highest;
 
-	TRY(read_limit(loader, MEMBER(item, "min"), parameter, &parameter->min));
-	TRY(read_limit(loader, MEMBER(item, "max"), parameter, &parameter->max));
+	TRY(parse_parameter_limit(loader, MEMBER(item, "min"), parameter, &parameter->min));
+	TRY(parse_parameter_limit(loader, MEMBER(item, "max"), parameter, &parameter->max));
 	if (parameter->min > parameter->max)
 		return LOAD_FAIL(loader, item, "%s: 'min' is above 'max'", parameter->id);
 	value_type_range(parameter->type, &lowest, &highest);
@@ -132,8 +136,9 @@ static enum gauge_status read_limits(const struct part_table_loader *loader, con
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_default(const struct part_table_loader *loader, const cJSON *item,
-				      struct part_parameter *parameter)
+static enum gauge_status parse_parameter_default(const struct part_table_loader *loader,
+						 const cJSON *item,
+						 struct part_parameter *parameter)
 {
 	const cJSON *given = MEMBER(item, "default");
 
@@ -159,8 +164,9 @@ static enum gauge_status read_default(const struct part_table_loader *loader, co
  * Sets a parameter's group. A parameter with a new id inherits the group that its bytes had in the
  * base table, so that renaming a parameter does not remove it from its group.
  */
-static enum gauge_status read_parameter_group(const struct part_table_loader *loader,
-					      const cJSON *item, struct part_parameter *parameter)
+static enum gauge_status parse_or_inherit_parameter_group(const struct part_table_loader *loader,
+							  const cJSON *item,
+							  struct part_parameter *parameter)
 {
 	const struct part_subclass *owner = part_subclass(loader->part, parameter->subclass);
 	const struct part_parameter *displaced =
@@ -171,7 +177,7 @@ static enum gauge_status read_parameter_group(const struct part_table_loader *lo
 				 parameter->id, parameter->subclass);
 	if (!part_parameter(loader->base, parameter->id))
 		parameter->group = displaced ? displaced->group : owner->group;
-	TRY(read_group(loader, item, &parameter->group));
+	TRY(parse_group_member(loader, item, &parameter->group));
 	if (owner->id == loader->part->traits.key_subclass)
 		parameter->group = GROUP_KEYS;
 	return GAUGE_OK;
@@ -179,12 +185,13 @@ static enum gauge_status read_parameter_group(const struct part_table_loader *lo
 
 static bool is_unsigned(const struct part_parameter *parameter)
 {
-	return value_is_number(parameter->type) &&
+	return value_type_is_number(parameter->type) &&
 	       (parameter->type.kind == VALUE_UNSIGNED || parameter->type.kind == VALUE_HEX);
 }
 
-static enum gauge_status read_checksum_term_ids(const struct part_table_loader *loader,
-						const cJSON *item, struct part_parameter *parameter)
+static enum gauge_status parse_checksum_term_ids(const struct part_table_loader *loader,
+						 const cJSON *item,
+						 struct part_parameter *parameter)
 {
 	const cJSON *list = MEMBER(item, "sum_of"), *id;
 
@@ -206,8 +213,8 @@ static enum gauge_status read_checksum_term_ids(const struct part_table_loader *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_parameter(const struct part_table_loader *loader, const cJSON *item,
-					void *row)
+static enum gauge_status parse_parameter_row(const struct part_table_loader *loader,
+					     const cJSON *item, void *row)
 {
 	struct part_parameter *parameter = row;
 
@@ -218,20 +225,20 @@ static enum gauge_status read_parameter(const struct part_table_loader *loader, 
 	}
 	TRY(loader_read_text(loader, item, "name", &parameter->name));
 	TRY(loader_read_text(loader, item, "unit", &parameter->unit));
-	TRY(read_location_and_type(loader, item, parameter));
+	TRY(parse_location_and_type(loader, item, parameter));
 	TRY(loader_read_display_formulas(loader, item, parameter));
 	TRY(loader_read_scaled_by(loader, item, &parameter->scaled_by));
 	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
 			  loader->error));
-	TRY(read_checksum_term_ids(loader, item, parameter));
-	TRY(read_limits(loader, item, parameter));
-	TRY(read_default(loader, item, parameter));
+	TRY(parse_checksum_term_ids(loader, item, parameter));
+	TRY(parse_parameter_min_and_max(loader, item, parameter));
+	TRY(parse_parameter_default(loader, item, parameter));
 	TRY(loader_read_bit_names(loader, item, "bits", parameter->type, &parameter->bits));
-	TRY(read_parameter_group(loader, item, parameter));
+	TRY(parse_or_inherit_parameter_group(loader, item, parameter));
 
 	size_t evidence = parameter->evidence;
 
-	TRY(loader_read_choice(loader, item, "evidence", evidence_names, &evidence));
+	TRY(loader_read_name_as_index(loader, item, "evidence", evidence_names, &evidence));
 	parameter->evidence = (enum evidence_level)evidence;
 	return GAUGE_OK;
 }
@@ -254,8 +261,8 @@ static enum gauge_status load_subclasses(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = { "class", "name", "size", "in_ram", "group", NULL };
 	static const struct table_section_schema section = {
-		"subclasses",  keys,          sizeof(struct part_subclass),
-		read_subclass, find_subclass, subclass_span,
+		"subclasses",       keys,          sizeof(struct part_subclass),
+		parse_subclass_row, find_subclass, subclass_span,
 	};
 	struct table_row_array rows = { loader->base->subclasses, loader->base->subclass_count };
 
@@ -273,8 +280,8 @@ static enum gauge_status load_parameters(const struct part_table_loader *loader)
 		NULL
 	};
 	static const struct table_section_schema section = {
-		"parameters",   keys,           sizeof(struct part_parameter),
-		read_parameter, find_parameter, parameter_span,
+		"parameters",        keys,           sizeof(struct part_parameter),
+		parse_parameter_row, find_parameter, parameter_span,
 	};
 	struct table_row_array rows = { loader->base->parameters, loader->base->parameter_count };
 
@@ -324,8 +331,9 @@ static enum gauge_status check_manufacturer_info_fits(const struct part_table_lo
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_region(const struct part_table_loader *loader, const cJSON *item,
-				     struct part_subclass_region *regions, size_t index)
+static enum gauge_status parse_subclass_region(const struct part_table_loader *loader,
+					       const cJSON *item,
+					       struct part_subclass_region *regions, size_t index)
 {
 	static const char *const keys[] = { "address", "size", NULL };
 	const int limit = loader->part->traits.storage == STORAGE_EEPROM ? EEPROM_SIZE : FLASH_SIZE;
@@ -353,8 +361,8 @@ static enum gauge_status read_region(const struct part_table_loader *loader, con
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_layout(const struct part_table_loader *loader, const cJSON *item,
-				     void *row)
+static enum gauge_status parse_memory_layout_row(const struct part_table_loader *loader,
+						 const cJSON *item, void *row)
 {
 	static const char *const keys[] = { "firmware", "firmware_sum", "regions", NULL };
 	struct part_memory_layout *layout = row;
@@ -376,7 +384,7 @@ static enum gauge_status read_layout(const struct part_table_loader *loader, con
 		return FAIL_NO_MEMORY(loader->error);
 	layout->regions = regions;
 	cJSON_ArrayForEach (region, list)
-		TRY(read_region(loader, region, regions, layout->region_count++));
+		TRY(parse_subclass_region(loader, region, regions, layout->region_count++));
 	return GAUGE_OK;
 }
 
@@ -385,8 +393,8 @@ static enum gauge_status load_layouts(const struct part_table_loader *loader)
 	struct part *part = loader->part;
 	struct table_row_array rows = { part->layouts, part->layout_count };
 
-	TRY(loader_read_list(loader, "layouts", sizeof(struct part_memory_layout), read_layout,
-			     &rows));
+	TRY(loader_read_list(loader, "layouts", sizeof(struct part_memory_layout),
+			     parse_memory_layout_row, &rows));
 	part->layouts = rows.first;
 	part->layout_count = rows.count;
 	for (const struct part_memory_layout *layout = part->layouts; rows.count-- > 0; layout++)
@@ -398,8 +406,8 @@ static enum gauge_status load_layouts(const struct part_table_loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_subclass_id(const struct part_table_loader *loader, const cJSON *item,
-					  void *row)
+static enum gauge_status parse_subclass_id_item(const struct part_table_loader *loader,
+						const cJSON *item, void *row)
 {
 	if (!cJSON_IsNumber(item) || item->valueint < 0 || item->valueint > UINT8_MAX ||
 	    item->valuedouble != item->valueint)
@@ -415,7 +423,7 @@ static enum gauge_status load_subclass_list(const struct part_table_loader *load
 
 	if (!MEMBER(loader->file->root, key))
 		return GAUGE_OK;
-	TRY(loader_read_list(loader, key, sizeof(uint8_t), read_subclass_id, &rows));
+	TRY(loader_read_list(loader, key, sizeof(uint8_t), parse_subclass_id_item, &rows));
 	*list = (struct subclass_list){ rows.first, rows.count, true };
 	return GAUGE_OK;
 }

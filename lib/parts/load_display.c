@@ -30,7 +30,7 @@ static const struct {
 	{ NULL, "Reserve Energy", 1, { { "mWh/cWh", .factor = 10, .is_doubtful = true } } },
 };
 
-static void apply_default_display(struct part_parameter *parameter)
+static void assign_default_display_formulas(struct part_parameter *parameter)
 {
 	for (size_t i = 0; i < COUNT(defaults); i++) {
 		if (strcasecmp(parameter->name, defaults[i].name) == 0 ||
@@ -41,8 +41,8 @@ static void apply_default_display(struct part_parameter *parameter)
 	}
 }
 
-static enum gauge_status read_display(const struct part_table_loader *loader, const cJSON *item,
-				      struct display_formula *display)
+static enum gauge_status parse_display_formula(const struct part_table_loader *loader,
+					       const cJSON *item, struct display_formula *display)
 {
 	static const char *const keys[] = { "unit", "factor", "constant", "doubtful", NULL };
 
@@ -71,7 +71,7 @@ enum gauge_status loader_read_display_formulas(const struct part_table_loader *l
 
 	if (!list) {
 		if (!part_parameter(loader->base, parameter->id))
-			apply_default_display(parameter);
+			assign_default_display_formulas(parameter);
 		return GAUGE_OK;
 	}
 	if (!cJSON_IsArray(list))
@@ -85,6 +85,6 @@ enum gauge_status loader_read_display_formulas(const struct part_table_loader *l
 	parameter->displays = displays;
 	parameter->display_count = 0;
 	cJSON_ArrayForEach (item, list)
-		TRY(read_display(loader, item, &displays[parameter->display_count++]));
+		TRY(parse_display_formula(loader, item, &displays[parameter->display_count++]));
 	return GAUGE_OK;
 }

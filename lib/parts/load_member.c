@@ -64,16 +64,18 @@ enum gauge_status loader_read_word(const struct part_table_loader *loader, const
 	return GAUGE_OK;
 }
 
-enum gauge_status loader_read_choice(const struct part_table_loader *loader, const cJSON *object,
-				     const char *key, const char *const *names, size_t *index)
+enum gauge_status loader_read_name_as_index(const struct part_table_loader *loader,
+					    const cJSON *object, const char *key,
+					    const char *const *names, size_t *index)
 {
 	const char *text = NULL;
 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
 	if (!text)
 		return GAUGE_OK;
-	return loader_add_error_location(loader, MEMBER(object, key),
-					 look_up_name(key, text, names, index, loader->error));
+	return loader_add_error_location(
+		loader, MEMBER(object, key),
+		find_name_index_or_suggest(key, text, names, index, loader->error));
 }
 
 enum gauge_status loader_read_value_type(const struct part_table_loader *loader,
@@ -124,8 +126,8 @@ enum gauge_status loader_read_id(const struct part_table_loader *loader, const c
  * Reads a bit alias: a bit name listed under one parameter for a bit that is stored in another. For
  * example, "se_pol": "pack_configuration_d.6" makes se_pol mean bit 6 of pack_configuration_d.
  */
-static enum gauge_status read_bit_alias(const struct part_table_loader *loader, const char *owner,
-					const cJSON *item, struct bit_alias *alias)
+static enum gauge_status parse_bit_alias(const struct part_table_loader *loader, const char *owner,
+					 const cJSON *item, struct bit_alias *alias)
 {
 	char id[2 * ID_MAX_SIZE + 2];
 	uint32_t bit;
@@ -169,8 +171,8 @@ enum gauge_status loader_read_bit_names(const struct part_table_loader *loader, 
 		uint32_t bit = 0;
 
 		if (cJSON_IsString(item) && strchr(item->valuestring, '.')) {
-			TRY(read_bit_alias(loader, object->string ? object->string : key, item,
-					   &aliases[names->alias_count++]));
+			TRY(parse_bit_alias(loader, object->string ? object->string : key, item,
+					    &aliases[names->alias_count++]));
 			continue;
 		}
 		TRY(json_get_unsigned(loader->file, list, item->string, JSON_REQUIRED,

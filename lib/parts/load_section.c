@@ -63,7 +63,7 @@ static enum gauge_status read_row_into_merge(struct section_merge_state *merge, 
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_overlaps(struct section_merge_state *merge)
+static enum gauge_status sort_rows_and_reject_overlaps(struct section_merge_state *merge)
 {
 	qsort(merge->entries, merge->count, sizeof(*merge->entries), compare_rows_by_span_start);
 	for (size_t i = 1; i < merge->count; i++) {
@@ -105,7 +105,7 @@ static enum gauge_status merge_rows(struct section_merge_state *merge, const cJS
 
 	cJSON_ArrayForEach (item, object)
 		TRY(read_row_into_merge(merge, item));
-	TRY(check_overlaps(merge));
+	TRY(sort_rows_and_reject_overlaps(merge));
 	inherit_rows(merge);
 
 	char *sorted = loader_allocate(merge->loader, merge->count, row_size);

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-bool dump_report_missing_subclasses(const struct part *part, const struct block_set *dump,
-				    cJSON *fields, char text[MISSING_TEXT_SIZE])
+bool report_subclasses_missing_from_dump(const struct part *part, const struct block_set *dump,
+					 cJSON *fields, char text[MISSING_TEXT_SIZE])
 {
 	const struct subclass_list *undescribed = &part->undescribed;
 	const bool has_chemistry = block_set_contains_chemistry(dump, part);

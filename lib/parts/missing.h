@@ -11,7 +11,7 @@
  * Adds the members "missing_subclasses" and "has_chemistry" to the JSON object `fields`. If the
  * dump lacks a subclass or the chemistry tables, returns true and writes a warning to `text`.
  */
-bool dump_report_missing_subclasses(const struct part *part, const struct block_set *dump,
-				    cJSON *fields, char text[MISSING_TEXT_SIZE]);
+bool report_subclasses_missing_from_dump(const struct part *part, const struct block_set *dump,
+					 cJSON *fields, char text[MISSING_TEXT_SIZE]);
 
 #endif

@@ -58,7 +58,8 @@ bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass)
 }
 
 /* Finds the row with this id in an array of any struct whose first member is its id string. */
-static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
+static const void *find_table_row_by_id(const void *rows, size_t count, size_t row_size,
+					const char *id)
 {
 	for (const char *row = rows; count > 0; count--, row += row_size)
 		if (strcmp(*(const char *const *)row, id) == 0)
@@ -68,17 +69,20 @@ static const void *find_row(const void *rows, size_t count, size_t row_size, con
 
 const struct part_parameter *part_parameter(const struct part *part, const char *id)
 {
-	return find_row(part->parameters, part->parameter_count, sizeof(*part->parameters), id);
+	return find_table_row_by_id(part->parameters, part->parameter_count,
+				    sizeof(*part->parameters), id);
 }
 
 const struct part_command *part_command(const struct part *part, const char *id)
 {
-	return find_row(part->commands, part->command_count, sizeof(*part->commands), id);
+	return find_table_row_by_id(part->commands, part->command_count, sizeof(*part->commands),
+				    id);
 }
 
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id)
 {
-	return find_row(part->subcommands, part->subcommand_count, sizeof(*part->subcommands), id);
+	return find_table_row_by_id(part->subcommands, part->subcommand_count,
+				    sizeof(*part->subcommands), id);
 }
 
 const struct part_subcommand *part_subcommand_by_code(const struct part *part, uint16_t code)
@@ -125,7 +129,8 @@ bool parameters_overlap(const struct part_parameter *a, const struct part_parame
 bool parameter_touches_keys(const struct part *part, const struct part_parameter *parameter)
 {
 	for (size_t i = 0; i < parameter->type.size; i++)
-		if (group_at(part, parameter->subclass, parameter->offset + i) == GROUP_KEYS)
+		if (group_of_data_flash_byte(part, parameter->subclass, parameter->offset + i) ==
+		    GROUP_KEYS)
 			return true;
 	return false;
 }

@@ -149,7 +149,7 @@ struct part_memory_layout {
 	size_t region_count;
 };
 
-enum part_storage {
+enum part_storage_kind {
 	STORAGE_FLASH,
 	STORAGE_EEPROM,
 	STORAGE_RAM, /* every subclass is lost at power-off and by RESET; there is no ROM mode */
@@ -181,7 +181,7 @@ struct pack_keys {
 };
 
 struct part_traits {
-	enum part_storage storage;
+	enum part_storage_kind storage;
 	enum calibration_method calibration;
 	bool authenticates;
 	bool has_full_access;   /* true if the gauge has a full access key and the FAS status bit */

@@ -32,7 +32,7 @@ char *reading_format_text(const struct part_command *command, const uint8_t *byt
 	const char *everyday_unit = unit_everyday_equivalent(command->unit);
 	double converted;
 
-	if (!value_is_number(command->type))
+	if (!value_type_is_number(command->type))
 		return value_format_text(&shape, bytes, text);
 
 	const double number = value_decode_number(command->type, bytes);
@@ -43,17 +43,17 @@ char *reading_format_text(const struct part_command *command, const uint8_t *byt
 	 * value is in data flash, which a sealed gauge does not let us read.
 	 */
 	if (command->scaled_by)
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number, command->unit,
-				      command->scaled_by);
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number,
+						    command->unit, command->scaled_by);
 	if (is_time && number == NO_PREDICTION)
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%s",
-				      explain_missing_time_estimate(command->id));
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%s",
+						    explain_missing_time_estimate(command->id));
 	if (is_time && number >= 60)
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f h %.0f min", floor(number / 60),
-				      fmod(number, 60));
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.0f h %.0f min",
+						    floor(number / 60), fmod(number, 60));
 	if (everyday_unit && unit_convert(number, command->unit, everyday_unit, &converted))
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.*f %s",
-				      converted == floor(converted) ? 0 : 1, converted,
-				      everyday_unit);
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.*f %s",
+						    converted == floor(converted) ? 0 : 1,
+						    converted, everyday_unit);
 	return value_format_text(&shape, bytes, text);
 }

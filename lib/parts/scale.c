@@ -44,10 +44,11 @@ const struct part_parameter *scale_apply_to_parameter_unit(const struct part *pa
 	if (times <= 1)
 		return parameter;
 
-	const char *symbol = decimal_scan(parameter->unit, &factor);
+	const char *symbol = decimal_or_hex_scan(parameter->unit, &factor);
 
 	room->parameter = *parameter;
-	room->parameter.unit = decimal_printf(room->unit, sizeof(room->unit), "%.10g%s",
-					      factor * times, symbol ? symbol : parameter->unit);
+	room->parameter.unit =
+		decimal_snprintf_in_c_locale(room->unit, sizeof(room->unit), "%.10g%s",
+					     factor * times, symbol ? symbol : parameter->unit);
 	return &room->parameter;
 }

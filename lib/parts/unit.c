@@ -69,10 +69,10 @@ static const struct unit_definition units[] = {
 	{ "%", SHARE, 1, 0 },
 };
 
-static bool find_unit(const char *text, struct unit_definition *unit)
+static bool parse_unit_with_multiplier(const char *text, struct unit_definition *unit)
 {
 	double factor = 1;
-	const char *symbol = decimal_scan(text, &factor);
+	const char *symbol = decimal_or_hex_scan(text, &factor);
 
 	symbol = symbol ? symbol + strspn(symbol, " ") : text;
 	for (size_t i = 0; i < COUNT(units); i++) {
@@ -89,8 +89,8 @@ bool unit_convert(double number, const char *from, const char *to, double *conve
 {
 	struct unit_definition source, target;
 
-	if (!find_unit(from, &source) || !find_unit(to, &target) ||
-	    source.dimension != target.dimension)
+	if (!parse_unit_with_multiplier(from, &source) ||
+	    !parse_unit_with_multiplier(to, &target) || source.dimension != target.dimension)
 		return false;
 	/* Without the rounding, 4.35 V would be 4349.999999999999 mV. */
 	*converted = (number * source.scale + source.zero - target.zero) / target.scale;
@@ -103,7 +103,8 @@ const char *unit_everyday_equivalent(const char *unit)
 	struct unit_definition found;
 	double factor;
 
-	if (!find_unit(unit, &found) || (!decimal_scan(unit, &factor) && found.scale >= 1))
+	if (!parse_unit_with_multiplier(unit, &found) ||
+	    (!decimal_or_hex_scan(unit, &factor) && found.scale >= 1))
 		return NULL;
 	for (size_t i = 0;; i++)
 		if (units[i].dimension == found.dimension)
@@ -113,7 +114,7 @@ const char *unit_everyday_equivalent(const char *unit)
 enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
 				 struct gauge_error *error)
 {
-	const char *rest = decimal_scan(text, number);
+	const char *rest = decimal_or_hex_scan(text, number);
 
 	if (rest)
 		rest += strspn(rest, " ");
@@ -161,7 +162,7 @@ double display_formula_apply_inverse(const struct display_formula *display, doub
 	return shown / display->factor;
 }
 
-int display_decimals(const struct display_formula *display)
+int display_formula_decimal_places(const struct display_formula *display)
 {
 	int decimals = 0;
 
@@ -173,7 +174,7 @@ int display_decimals(const struct display_formula *display)
 	return decimals;
 }
 
-bool display_integer_means_stored(const struct display_formula *display)
+bool display_formula_takes_integer_as_raw(const struct display_formula *display)
 {
 	return display->factor > 0 && fabs(remainder(log10(display->factor), 1)) > 1e-9;
 }

@@ -33,12 +33,12 @@ double display_formula_apply_inverse(const struct display_formula *display, doub
  * Returns the number of decimal places that TI's software shows for a value with this display
  * formula.
  */
-int display_decimals(const struct display_formula *display);
+int display_formula_decimal_places(const struct display_formula *display);
 /*
  * True if an integer given for a parameter with this display formula should be taken as the raw
  * stored value, not the displayed one. That is the case for a factor like 0.0048, which is not a
  * power of ten, because the displayed value is then hardly ever an integer.
  */
-bool display_integer_means_stored(const struct display_formula *display);
+bool display_formula_takes_integer_as_raw(const struct display_formula *display);
 
 #endif

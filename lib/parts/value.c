@@ -24,7 +24,7 @@
  */
 static const char kind_letters[] = "IUHFS";
 
-static bool is_word_size(size_t size)
+static bool is_1_2_or_4_bytes(size_t size)
 {
 	return size == 1 || size == 2 || size == 4;
 }
@@ -43,7 +43,7 @@ bool value_type_parse(const char *text, struct value_type *type)
 	case VALUE_STRING:
 		return size >= 2;
 	default:
-		return type->kind == VALUE_HEX || is_word_size(size);
+		return type->kind == VALUE_HEX || is_1_2_or_4_bytes(size);
 	}
 }
 
@@ -53,9 +53,9 @@ char *value_type_format(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE])
 	return text;
 }
 
-bool value_is_number(struct value_type type)
+bool value_type_is_number(struct value_type type)
 {
-	return type.kind != VALUE_STRING && is_word_size(type.size);
+	return type.kind != VALUE_STRING && is_1_2_or_4_bytes(type.size);
 }
 
 static double f4_decode(uint32_t word)
@@ -94,7 +94,7 @@ static bool f4_encode(double number, uint32_t *word)
 
 void value_type_range(struct value_type type, double *min, double *max)
 {
-	const double values = value_is_number(type) ? (double)(1ull << 8 * type.size) : 1;
+	const double values = value_type_is_number(type) ? (double)(1ull << 8 * type.size) : 1;
 
 	*min = type.kind == VALUE_SIGNED ? -values / 2 : 0;
 	*max = *min + values - 1;
@@ -108,7 +108,7 @@ double value_decode_number(struct value_type type, const uint8_t *bytes)
 {
 	uint32_t word = 0;
 
-	if (!value_is_number(type))
+	if (!value_type_is_number(type))
 		return 0;
 	for (size_t i = 0; i < type.size; i++)
 		word = word << 8 | bytes[i];
@@ -117,15 +117,15 @@ double value_decode_number(struct value_type type, const uint8_t *bytes)
 	return type.kind == VALUE_SIGNED && bytes[0] & 0x80 ? word - ldexp(1, 8 * type.size) : word;
 }
 
-static enum gauge_status fail_does_not_fit(const struct part_parameter *parameter, double number,
-					   struct gauge_error *error)
+static enum gauge_status fail_number_does_not_fit_type(const struct part_parameter *parameter,
+						       double number, struct gauge_error *error)
 {
 	char type[VALUE_TYPE_TEXT_SIZE], given[32] = "the key";
 	double min, max;
 
 	value_type_range(parameter->type, &min, &max);
 	if (parameter->group != GROUP_KEYS)
-		decimal_printf(given, sizeof(given), "%.10g", number);
+		decimal_snprintf_in_c_locale(given, sizeof(given), "%.10g", number);
 	error_set(error, "range", "%s: %s does not fit its type %s, ", parameter->id, given,
 		  value_type_format(parameter->type, type));
 	if (parameter->type.kind == VALUE_FLOAT)
@@ -153,7 +153,7 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 	const struct value_type type = parameter->type;
 	uint32_t word;
 
-	if (!value_is_number(type))
+	if (!value_type_is_number(type))
 		return FAIL(error, GAUGE_BAD_INPUT, "value", "%s: expected text, not a number",
 			    parameter->id);
 	if (parameter->takes_minus_one && type.kind == VALUE_UNSIGNED && number == -1)
@@ -163,7 +163,7 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 						   : integer_encode(type, number, &word);
 
 	if (!fits)
-		return fail_does_not_fit(parameter, number, error);
+		return fail_number_does_not_fit_type(parameter, number, error);
 	for (size_t i = type.size; i-- > 0; word >>= 8)
 		bytes[i] = (uint8_t)word;
 	return GAUGE_OK;
@@ -191,7 +191,8 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 	    (number >= round_limit_if_f4(parameter->type, parameter->min) &&
 	     number <= round_limit_if_f4(parameter->type, parameter->max)))
 		return GAUGE_OK;
-	decimal_printf(limits, sizeof(limits), "%.10g to %.10g", parameter->min, parameter->max);
+	decimal_snprintf_in_c_locale(limits, sizeof(limits), "%.10g to %.10g", parameter->min,
+				     parameter->max);
 	return FAIL(error, GAUGE_REFUSED, "range",
 		    "%s: %s is outside its limits of %s; --allow=range writes it all the same",
 		    parameter->id, value_format_text(parameter, bytes, given), limits);

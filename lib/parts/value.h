@@ -11,7 +11,7 @@
 bool value_type_parse(const char *text, struct value_type *type);
 char *value_type_format(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE]);
 /* True unless the type is a string, or a hex field whose size is not 1, 2 or 4. */
-bool value_is_number(struct value_type type);
+bool value_type_is_number(struct value_type type);
 double value_decode_number(struct value_type type, const uint8_t *bytes);
 /* Gives the lowest and highest number that the type can store; 0 and 0 if it is not a number. */
 void value_type_range(struct value_type type, double *min, double *max);

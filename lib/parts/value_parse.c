@@ -12,7 +12,7 @@
  * Reads one byte of a string value: a printable ASCII character, a doubled backslash, or the escape
  * \xHH. Returns the number of characters consumed, or 0 if the text is invalid.
  */
-static size_t scan_character(const char *text, uint8_t *byte)
+static size_t scan_character_or_escape(const char *text, uint8_t *byte)
 {
 	*byte = (uint8_t)text[0];
 	if (text[0] != '\\')
@@ -25,8 +25,9 @@ static size_t scan_character(const char *text, uint8_t *byte)
 	return 4;
 }
 
-static enum gauge_status parse_string(const struct part_parameter *parameter, const char *text,
-				      uint8_t *bytes, struct gauge_error *error)
+static enum gauge_status parse_length_prefixed_string(const struct part_parameter *parameter,
+						      const char *text, uint8_t *bytes,
+						      struct gauge_error *error)
 {
 	const size_t capacity = parameter->type.size - 1u;
 	uint8_t stored[VALUE_MAX_SIZE] = { 0 };
@@ -37,7 +38,7 @@ static enum gauge_status parse_string(const struct part_parameter *parameter, co
 				    "%s: '%.80s' is longer than %zu characters", parameter->id,
 				    text, capacity);
 
-		const size_t size = scan_character(at, &stored[++stored[0]]);
+		const size_t size = scan_character_or_escape(at, &stored[++stored[0]]);
 
 		if (size == 0)
 			return FAIL(error, GAUGE_BAD_INPUT, "value",
@@ -65,8 +66,9 @@ static enum gauge_status parse_hex_byte_array(const struct part_parameter *param
  * Parses the value of a hex parameter. Error messages never quote the text, because it may be a
  * secret key with a typing mistake.
  */
-static enum gauge_status parse_hex_number(const struct part_parameter *parameter, const char *text,
-					  double *number, struct gauge_error *error)
+static enum gauge_status parse_number_for_hex_parameter(const struct part_parameter *parameter,
+							const char *text, double *number,
+							struct gauge_error *error)
 {
 	/*
 	 * A number with a leading zero and no 0x is refused below, because it is ambiguous. TI's
@@ -138,11 +140,11 @@ enum gauge_status value_parse(const struct part_parameter *parameter, const char
 	double number = 0;
 
 	if (parameter->type.kind == VALUE_STRING)
-		return parse_string(parameter, text, bytes, error);
-	if (!value_is_number(parameter->type))
+		return parse_length_prefixed_string(parameter, text, bytes, error);
+	if (!value_type_is_number(parameter->type))
 		return parse_hex_byte_array(parameter, text, bytes, error);
 	if (parameter->type.kind == VALUE_HEX)
-		TRY(parse_hex_number(parameter, text, &number, error));
+		TRY(parse_number_for_hex_parameter(parameter, text, &number, error));
 	else
 		TRY(parse_quantity(parameter, text, &number, error));
 	return value_from_number(parameter, number, bytes, error);

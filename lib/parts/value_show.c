@@ -18,7 +18,8 @@
  */
 #define F4_DIGITS 9
 
-static char *format_string(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])
+static char *format_escaped_string_value(struct value_type type, const uint8_t *bytes,
+					 char text[VALUE_TEXT_SIZE])
 {
 	char *end = text;
 
@@ -50,8 +51,9 @@ static double decode_as_shortest_decimal(const struct part_parameter *parameter,
 		char text[32];
 		double number;
 
-		if (decimal_scan(decimal_printf(text, sizeof(text), "%.*g", digits, exact),
-				 &number) &&
+		if (decimal_or_hex_scan(
+			    decimal_snprintf_in_c_locale(text, sizeof(text), "%.*g", digits, exact),
+			    &number) &&
 		    value_from_number(parameter, number, again, &ignored) == GAUGE_OK &&
 		    memcmp(again, bytes, sizeof(again)) == 0)
 			return number;
@@ -63,7 +65,7 @@ cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *byte
 {
 	char text[VALUE_TEXT_SIZE];
 
-	if (value_is_number(parameter->type))
+	if (value_type_is_number(parameter->type))
 		return cJSON_CreateNumber(decode_as_shortest_decimal(parameter, bytes));
 	return cJSON_CreateString(value_format_text(parameter, bytes, text));
 }
@@ -99,22 +101,26 @@ static int count_decimals_needed(const char *stored, const char *shown)
 	return decimals;
 }
 
-static char *format_number(const struct part_parameter *parameter, double number,
-			   char text[VALUE_TEXT_SIZE])
+static char *format_number_with_unit(const struct part_parameter *parameter, double number,
+				     char text[VALUE_TEXT_SIZE])
 {
 	const double constant = sense_resistor_constant(parameter);
 	const char *unit = parameter->unit, *shown = unit_everyday_equivalent(unit);
 	double converted;
 
 	if (constant > 0)
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g (%.4g mΩ as %.10g/value)",
-				      number, constant / number, constant);
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE,
+						    "%.10g (%.4g mΩ as %.10g/value)", number,
+						    constant / number, constant);
 	if (shown && unit_convert(number, unit, shown, &converted))
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g (%.*f %s)", number,
-				      count_decimals_needed(unit, shown), converted, shown);
-	if (decimal_scan(unit, &converted))
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g × %s", number, unit);
-	return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g%s%s", number, *unit ? " " : "", unit);
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.10g (%.*f %s)",
+						    number, count_decimals_needed(unit, shown),
+						    converted, shown);
+	if (decimal_or_hex_scan(unit, &converted))
+		return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.10g × %s", number,
+						    unit);
+	return decimal_snprintf_in_c_locale(text, VALUE_TEXT_SIZE, "%.10g%s%s", number,
+					    *unit ? " " : "", unit);
 }
 
 char *value_format_text(const struct part_parameter *parameter, const uint8_t *bytes,
@@ -123,9 +129,10 @@ char *value_format_text(const struct part_parameter *parameter, const uint8_t *b
 	const struct value_type type = parameter->type;
 
 	if (type.kind == VALUE_STRING)
-		return format_string(type, bytes, text);
+		return format_escaped_string_value(type, bytes, text);
 	if (type.kind != VALUE_HEX)
-		return format_number(parameter, decode_as_shortest_decimal(parameter, bytes), text);
-	hex_encode(bytes, type.size, stpcpy(text, value_is_number(type) ? "0x" : ""));
+		return format_number_with_unit(parameter,
+					       decode_as_shortest_decimal(parameter, bytes), text);
+	hex_encode(bytes, type.size, stpcpy(text, value_type_is_number(type) ? "0x" : ""));
 	return text;
 }

@@ -21,7 +21,7 @@ enum firmware_register {
 	REG_BLOCK_CONTROL = 0x61,
 };
 
-enum control_code {
+enum control_subcommand_code {
 	CONTROL_STATUS = 0x0000,
 	CONTROL_DEVICE_TYPE = 0x0001,
 	CONTROL_FW_VERSION = 0x0002,

@@ -22,11 +22,11 @@ static void check_summary(const struct log_summary *summary, const struct log_pl
 		REQUIRE(i == 0 || summary->phases[i].kind != summary->phases[i - 1].kind);
 	}
 	diagnose_log(summary, NAN, &diagnosis);
-	REQUIRE(passed(diagnosis_report_and_fail_on_fault(&diagnosis, report_fields(report),
-							  &error),
+	REQUIRE(passed(diagnosis_report_and_fail_on_fault(&diagnosis,
+							  report_get_json_fields(report), &error),
 		       &error) == (diagnosis.verdict != LOG_FAILED));
 	finish_report(report);
-	page_render_html("input", summary, &diagnosis, plot, &page);
+	page_render_log_report_html("input", summary, &diagnosis, plot, &page);
 	REQUIRE(!page.failed && page.size < 4 << 20 && !strcasestr(page.text, "<script"));
 	buffer_free(&page);
 }
@@ -52,7 +52,8 @@ void fuzz_learn(struct input input)
 	struct learn_plan plan;
 
 	if (passed(learn_plan_load(as_file(input), &plan, &error), &error)) {
-		const struct setpoint *charge = &plan.charge, *discharge = &plan.discharge;
+		const struct voltage_current_setpoint *charge = &plan.charge,
+						      *discharge = &plan.discharge;
 
 		REQUIRE(0 < plan.voltage_mv.min && plan.voltage_mv.min < discharge->voltage_mv);
 		REQUIRE(discharge->voltage_mv < charge->voltage_mv);

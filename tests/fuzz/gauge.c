@@ -196,7 +196,8 @@ static enum gauge_status perform(struct call *call, enum operation operation)
 /* Made once, since reading a part's table takes longer than most operations. */
 static const struct sim_pack *new_pack(size_t choice)
 {
-	static const struct sim_identity usual = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
+	static const struct sim_device_type_and_versions usual = { SIM_UNSET, SIM_UNSET,
+								   SIM_UNSET };
 	static struct sim_pack *packs[PART_CHOICES];
 	const bool has_table = choice < plain_options().catalog.count;
 	struct gauge_error error;

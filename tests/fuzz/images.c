@@ -93,7 +93,7 @@ void fuzz_stream(struct input input)
 	struct sim_instruction_flash code = { 0 };
 
 	fuzz_image(input);
-	passed(sim_code_load_from_stream(&code, as_file(input), &error), &error);
+	passed(sim_code_load_from_flashstream(&code, as_file(input), &error), &error);
 	sim_code_free(&code);
 }
 

@@ -55,7 +55,7 @@ static enum lie next_lie(struct liar *liar)
 	liar->babbling |= lie == LIE_BABBLE;
 	liar->interrupted |= lie == LIE_INTERRUPT;
 	if (lie == LIE_RESTART)
-		sim_power_drop_and_restart(liar->pack);
+		sim_power_simulate_brownout(liar->pack);
 	if (lie == LIE_STRETCH)
 		liar_sleep(liar, take_byte(&liar->script) * 10 * SIM_MS);
 	return lie;
@@ -152,7 +152,7 @@ struct sim_pack *copy_pack(const struct sim_pack *model, bool sealed, bool hdq)
 
 bool has_same_flash(const struct sim_pack *pack, const struct sim_pack *model)
 {
-	const struct sim_config_bit *reseal = &model->bits[BIT_RESEAL];
+	const struct sim_config_bit_location *reseal = &model->bits[BIT_RESEAL];
 	static struct sim_pack expected;
 
 	/* A gauge with RAM sets a bit of its own when it is sealed. That is not a write. */

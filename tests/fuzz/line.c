@@ -96,7 +96,7 @@ static enum gauge_status run_job(const struct product *product, enum job job, st
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_options options = product->options;
 	struct gauge_ledger *ledger;
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	struct gauge_pack *pack;
 	struct gauge_error other;
 
@@ -125,7 +125,8 @@ static enum gauge_status run_job(const struct product *product, enum job job, st
 
 static void prepare_product(struct product *product)
 {
-	static const struct sim_identity usual = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
+	static const struct sim_device_type_and_versions usual = { SIM_UNSET, SIM_UNSET,
+								   SIM_UNSET };
 	struct gauge_error error;
 	int recorded_keys;
 

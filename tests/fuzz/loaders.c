@@ -40,8 +40,9 @@ void fuzz_part(struct input input)
 	struct gauge_report *report = gauge_report_new();
 
 	check_rows(part);
-	REQUIRE_OK(catalog_report(&(struct catalog){ .parts = &part, .count = 1 }, part->name,
-				  report_fields(report), &error),
+	REQUIRE_OK(catalog_report_one_or_all_parts(&(struct catalog){ .parts = &part, .count = 1 },
+						   part->name, report_get_json_fields(report),
+						   &error),
 		   &error);
 	finish_report(report);
 	part_free(part);
@@ -70,7 +71,7 @@ void fuzz_token_uri(struct input input)
 {
 	struct gauge_error error = { 0 };
 	char *uri = take_line(&input);
-	struct token *token;
+	struct pkcs11_token *token;
 
 	if (passed(token_new(uri, &token, &error), &error))
 		REQUIRE(strstr(uri, "module-path=") && !strstr(uri, ";pin-value=") &&
@@ -98,7 +99,7 @@ void fuzz_recipe(struct input input)
 	REQUIRE(recipe->part && recipe->challenges <= RECIPE_MAX_CHALLENGES);
 	for (size_t i = 0; i < LIMIT_COUNT; i++)
 		REQUIRE(!recipe->limits[i].given || recipe->limits[i].min <= recipe->limits[i].max);
-	passed(recipe_add_serial_and_info(recipe, "PK1", &label, &error), &error);
+	passed(recipe_put_serial_and_info_in_blocks(recipe, "PK1", &label, &error), &error);
 	gauge_recipe_free(recipe);
 }
 
@@ -148,8 +149,9 @@ void fuzz_sim(struct input input)
 	struct buffer text = { 0 };
 
 	if (load_pack(input, &pack, &error)) {
-		sim_format_json_before_code_rows(pack, &text);
-		sim_format_instruction_rows(pack, 0, sim_count_saved_instruction_rows(pack), &text);
+		sim_format_json_up_to_instructions(pack, &text);
+		sim_format_instruction_rows(pack, 0, sim_count_instruction_rows_to_save(pack),
+					    &text);
 		if (!load_pack((struct input){ (uint8_t *)text.text, text.size }, &again, &error))
 			broken("the saved pack loads", error.message, __FILE__, __LINE__);
 		talk_to(pack);

@@ -24,10 +24,10 @@ static void judge_frame(const struct ev_frame *request, const struct ev_frame *f
 	const uint8_t *data;
 	uint8_t code;
 
-	if (!ev_is_answer_to(request, frame, &data))
+	if (!ev_find_answer_data_in_frame(request, frame, &data))
 		return;
 	REQUIRE(data >= frame->payload && data + wanted <= frame->payload + frame->size);
-	REQUIRE(!ev_is_error(frame, &code));
+	REQUIRE(!ev_parse_error_frame(frame, &code));
 }
 
 /* A request that is made into a report must come out of it again. */
@@ -39,7 +39,7 @@ static void echo_frame(enum ev_model model, const struct ev_frame *frame)
 
 	if (frame->size > EV_LONGEST_REQUEST)
 		return;
-	ev_make_report(model, frame, report);
+	ev_encode_frame_as_hid_report(model, frame, report);
 	ev_receive_buffer_append_report(&stream, model, report, sizeof(report));
 	REQUIRE(ev_receive_buffer_pop_frame(&stream, &again) &&
 		memcmp(frame, &again, sizeof(again)) == 0);
@@ -74,7 +74,8 @@ static void judge_outcome(enum hdq_outcome outcome, const uint64_t *times, size_
 	struct gauge_error error = { 0 };
 
 	REQUIRE(outcome <= HDQ_BAD_REPLY);
-	REQUIRE((hdq_outcome_to_io(outcome, "slot", &error) == GAUGE_IO_OK) == (outcome == HDQ_OK));
+	REQUIRE((hdq_outcome_to_io_result(outcome, "slot", &error) == GAUGE_IO_OK) ==
+		(outcome == HDQ_OK));
 	REQUIRE(outcome == HDQ_OK || *error.message);
 	for (size_t i = 1; i < count; i++)
 		REQUIRE(times[i] > times[i - 1]);
@@ -94,8 +95,8 @@ static void decode_chars(struct hdq_message message, struct input input)
 /* The line echoes the host, but for stretches of it that the input turns over. */
 static void decode_wave(struct hdq_message message, uint8_t inverted, struct input input)
 {
-	const struct hdq_pins pins = { .out = 1, .in = 2, .inverted = inverted };
-	const size_t count = hdq_wave_size(&message);
+	const struct hdq_pin_masks pins = { .out = 1, .in = 2, .inverted = inverted };
+	const size_t count = hdq_wave_sample_count(&message);
 	uint8_t sent[HDQ_LONGEST_WAVE], *samples = malloc(count);
 	uint64_t times[HDQ_LONGEST_WAVE];
 

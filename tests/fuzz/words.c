@@ -54,7 +54,8 @@ static void read_as_others(const char *name, const char *text)
 
 	if (passed(quantity_parse(text, "mV", &number, &error), &error))
 		REQUIRE(isfinite(number));
-	passed(serial_format(text, &(struct serial_pattern_inputs){ 1, 0, name }, serial, &error),
+	passed(serial_build_from_pattern(text, &(struct serial_pattern_inputs){ 1, 0, name },
+					 serial, &error),
 	       &error);
 	REQUIRE_OK(gauge_calibration_new(&calibration, &error), &error);
 	passed(gauge_calibration_add(calibration, name, text, &error), &error);
@@ -85,11 +86,11 @@ static void shape_pack(const struct parsed_adapter_spec *spec)
 	struct sim_pack *pack;
 
 	if (!passed(sim_settings_read(spec, &settings, &error), &error) ||
-	    spec_value(spec, "firmware"))
+	    spec_get_setting_value(spec, "firmware"))
 		return;
 	REQUIRE_OK(sim_pack_new("generic", &settings.identity, &pack, &error), &error);
 	passed(sim_pack_apply_creation_settings(pack, &settings, &error), &error);
-	passed(sim_apply_input_settings(spec, pack, &error), &error);
+	passed(sim_apply_physical_input_settings(spec, pack, &error), &error);
 	sim_pack_free(pack);
 }
 
@@ -103,10 +104,11 @@ void fuzz_spec(struct input input)
 		REQUIRE(spec.setting_count <= SPEC_MAX_SETTINGS);
 		shape_pack(&spec);
 #ifdef HAVE_I2C
-		const char *channel = spec_value(&spec, "mux");
-		struct i2c_mux mux;
+		const char *channel = spec_get_setting_value(&spec, "mux");
+		struct i2c_mux_channel mux;
 
-		if (channel && passed(i2c_mux_parse(channel, &mux, &error), &error))
+		if (channel &&
+		    passed(i2c_mux_parse_address_and_channel(channel, &mux, &error), &error))
 			REQUIRE(mux.address >= 0x70 && mux.address <= 0x77 && mux.channel < 8);
 #endif
 	}

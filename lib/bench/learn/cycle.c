@@ -20,7 +20,7 @@
  */
 #define NEARLY_EMPTY 0.25
 
-const struct step_description learn_steps[STEP_COUNT] = {
+const struct learn_step_name_and_state learn_steps[STEP_COUNT] = {
 	[STEP_ENABLE] = { "enable", FIXTURE_OFF },
 	[STEP_EMPTY] = { "empty", FIXTURE_DISCHARGE },
 	[STEP_EMPTY_REST] = { "empty-rest", FIXTURE_OFF },
@@ -41,9 +41,10 @@ static void announce_step(const struct learn_run *run, const char *goal)
  * Fails if the step has exceeded its time limit. Otherwise shows the progress, and logs the next
  * sample from the gauge after `wait_s` seconds.
  */
-static enum gauge_status wait_for_next_row(struct learn_run *run, const char *goal, double wait_s)
+static enum gauge_status log_next_row_within_step_time_limit(struct learn_run *run,
+							     const char *goal, double wait_s)
 {
-	const struct step_description *step = &learn_steps[run->step];
+	const struct learn_step_name_and_state *step = &learn_steps[run->step];
 	const double hours = run->step_s / SECONDS_PER_HOUR, *value = run->row.value;
 	char text[160];
 
@@ -52,9 +53,10 @@ static enum gauge_status wait_for_next_row(struct learn_run *run, const char *go
 			    "the step '%s' has waited for %s for longer than the plan's %s of %g",
 			    step->name, goal, time_limit_names[step->state],
 			    run->plan.longest_h[step->state]);
-	decimal_printf(text, sizeof(text), "%s %.1f h, %.0f mV, %.0f mA, %.1f C; waiting for %s",
-		       step->name, hours, value[COLUMN_VOLTAGE], value[COLUMN_CURRENT],
-		       value[COLUMN_TEMPERATURE], goal);
+	decimal_snprintf_in_c_locale(text, sizeof(text),
+				     "%s %.1f h, %.0f mV, %.0f mA, %.1f C; waiting for %s",
+				     step->name, hours, value[COLUMN_VOLTAGE],
+				     value[COLUMN_CURRENT], value[COLUMN_TEMPERATURE], goal);
 	sampler_report_progress(&run->sampler, text, run->step, STEP_DONE);
 	return learn_log_next_row_and_check_limits(run, wait_s);
 }
@@ -75,8 +77,8 @@ static enum gauge_status confirm_current_stopped(struct learn_run *run)
 				    "%.0f mA flow %d s after the off command, which is too much "
 				    "for a rest",
 				    run->row.value[COLUMN_CURRENT], SWITCH_TIME_S);
-		TRY(wait_for_next_row(run, "the current to stop",
-				      is_late ? run->plan.interval_s : 1));
+		TRY(log_next_row_within_step_time_limit(run, "the current to stop",
+							is_late ? run->plan.interval_s : 1));
 		quiet_rows = learn_is_current_flowing(run) ? 0 : quiet_rows + 1;
 	}
 	return GAUGE_OK;
@@ -89,7 +91,7 @@ static enum gauge_status wait_until_rest_is_complete(struct learn_run *run)
 
 	announce_step(run, goal);
 	for (double unsettled_at_s = run->step_s; run->step_s - unsettled_at_s < AFTER_READING_S;) {
-		TRY(wait_for_next_row(run, goal, run->plan.interval_s));
+		TRY(log_next_row_within_step_time_limit(run, goal, run->plan.interval_s));
 		if (value[COLUMN_VOK] == 1 || value[COLUMN_RUP_DIS] == 1)
 			unsettled_at_s = run->step_s;
 		if (learn_is_current_flowing(run)) {
@@ -118,7 +120,7 @@ static bool is_nearly_empty(const struct learn_run *run)
 	return run->row.value[COLUMN_VOLTAGE] < empty + NEARLY_EMPTY * (full - empty);
 }
 
-static enum gauge_status charge_or_discharge(struct learn_run *run)
+static enum gauge_status perform_charge_or_discharge_step(struct learn_run *run)
 {
 	const enum fixture_state state = learn_steps[run->step].state;
 	const bool is_charge = state == FIXTURE_CHARGE;
@@ -129,7 +131,8 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	char goal[32] = "FC";
 
 	if (!is_charge)
-		decimal_printf(goal, sizeof(goal), "%.0f mV", run->plan.discharge.voltage_mv);
+		decimal_snprintf_in_c_locale(goal, sizeof(goal), "%.0f mV",
+					     run->plan.discharge.voltage_mv);
 	announce_step(run, goal);
 	if (is_charge_or_discharge_done(run)) {
 		TRY(learn_log_next_row_and_check_limits(run, 0));
@@ -145,7 +148,7 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	for (double wait_s = 0;;) {
 		const bool was_at_goal = is_charge_or_discharge_done(run);
 
-		TRY(wait_for_next_row(run, goal, wait_s));
+		TRY(log_next_row_within_step_time_limit(run, goal, wait_s));
 
 		const bool flows = learn_is_current_flowing(run);
 		const bool is_reversed = flows && (value[COLUMN_CURRENT] > 0) != is_charge;
@@ -186,7 +189,7 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
  * Sets *has_learned only if two consecutive reads show that the gauge has learned. One garbled read
  * therefore cannot fake success.
  */
-static enum gauge_status confirm_gauge_learned(struct learn_run *run, bool *has_learned)
+static enum gauge_status read_whether_gauge_has_learned(struct learn_run *run, bool *has_learned)
 {
 	*has_learned = true;
 	for (size_t i = 0; i < 2 && *has_learned; i++) {
@@ -232,14 +235,14 @@ enum gauge_status learn_perform_remaining_steps(struct learn_run *run)
 		bool has_learned;
 
 		if (learn_steps[run->step].state != FIXTURE_OFF) {
-			TRY(charge_or_discharge(run));
+			TRY(perform_charge_or_discharge_step(run));
 			TRY(fixture_switch_to_state(&run->fixture, FIXTURE_OFF, run->error));
 			TRY(enter_step(run, next));
 			TRY(confirm_current_stopped(run));
 			continue;
 		}
 		TRY(wait_until_rest_is_complete(run));
-		TRY(confirm_gauge_learned(run, &has_learned));
+		TRY(read_whether_gauge_has_learned(run, &has_learned));
 		if (has_learned)
 			next = STEP_DONE;
 		else if (next == STEP_DONE)

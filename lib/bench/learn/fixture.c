@@ -69,8 +69,9 @@ static void open_watchdog_socket_pair(int *watchdog_end, int *own_end)
 	close(ends[1]);
 }
 
-static enum gauge_status spawn_watchdog(struct charge_fixture *fixture, const int *descriptors,
-					size_t count, struct gauge_error *error)
+static enum gauge_status spawn_watchdog(struct charge_discharge_fixture *fixture,
+					const int *descriptors, size_t count,
+					struct gauge_error *error)
 {
 	char limit[16];
 	const char *const shell[] = { "/bin/sh", "-c", watchdog_script, "learn-watchdog", limit };
@@ -94,7 +95,7 @@ static enum gauge_status spawn_watchdog(struct charge_fixture *fixture, const in
 	return status;
 }
 
-enum gauge_status fixture_start_watchdog(struct charge_fixture *fixture, int log_fd,
+enum gauge_status fixture_start_watchdog(struct charge_discharge_fixture *fixture, int log_fd,
 					 struct gauge_error *error)
 {
 	enum gauge_status status;
@@ -117,7 +118,7 @@ enum gauge_status fixture_start_watchdog(struct charge_fixture *fixture, int log
 	return status;
 }
 
-void fixture_stop_watchdog(struct charge_fixture *fixture)
+void fixture_stop_watchdog(struct charge_discharge_fixture *fixture)
 {
 	if (fixture->watchdog > 0) {
 		kill(fixture->watchdog, SIGKILL);
@@ -131,7 +132,8 @@ void fixture_stop_watchdog(struct charge_fixture *fixture)
 	fixture->watchdog = fixture->process_socket = fixture->command_socket = 0;
 }
 
-enum gauge_status fixture_feed_watchdog(struct charge_fixture *fixture, struct gauge_error *error)
+enum gauge_status fixture_feed_watchdog(struct charge_discharge_fixture *fixture,
+					struct gauge_error *error)
 {
 	char byte;
 
@@ -143,14 +145,15 @@ enum gauge_status fixture_feed_watchdog(struct charge_fixture *fixture, struct g
 			error, GAUGE_UNFINISHED, "interrupted",
 			"the watchdog has switched off, or was ended; it switches off when learn "
 			"is held up, as by Ctrl-Z or by a terminal that takes no output");
-	if (clock_now(NULL) >= fixture->next_heartbeat_at) {
-		fixture->next_heartbeat_at = clock_now(NULL) + HEARTBEAT_INTERVAL;
+	if (clock_monotonic_us(NULL) >= fixture->next_heartbeat_at) {
+		fixture->next_heartbeat_at = clock_monotonic_us(NULL) + HEARTBEAT_INTERVAL;
 		send(fixture->process_socket, "\n", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 	}
 	return GAUGE_OK;
 }
 
-static void prompt_operator(const struct charge_fixture *fixture, enum fixture_state state)
+static void ask_operator_to_switch_fixture(const struct charge_discharge_fixture *fixture,
+					   enum fixture_state state)
 {
 	const struct learn_plan *plan = fixture->plan;
 
@@ -170,12 +173,12 @@ static void prompt_operator(const struct charge_fixture *fixture, enum fixture_s
 					"ACTION: switch the supply and the load off");
 }
 
-static enum gauge_status run_command_for_fixture_state(const struct charge_fixture *fixture,
-						       enum fixture_state state,
-						       struct gauge_error *error)
+static enum gauge_status
+run_command_for_fixture_state(const struct charge_discharge_fixture *fixture,
+			      enum fixture_state state, struct gauge_error *error)
 {
 	const struct learn_plan *plan = fixture->plan;
-	const struct setpoint *setpoint =
+	const struct voltage_current_setpoint *setpoint =
 		state == FIXTURE_CHARGE ? &plan->charge : &plan->discharge;
 	char values[4][48], line[COMMAND_LINE_SIZE];
 	const char *variables[COUNT(values) + 1] = { NULL };
@@ -207,11 +210,11 @@ static enum gauge_status run_command_for_fixture_state(const struct charge_fixtu
 	return status;
 }
 
-enum gauge_status fixture_switch_to_state(struct charge_fixture *fixture, enum fixture_state state,
-					  struct gauge_error *error)
+enum gauge_status fixture_switch_to_state(struct charge_discharge_fixture *fixture,
+					  enum fixture_state state, struct gauge_error *error)
 {
 	if (!fixture->plan->has_fixture) {
-		prompt_operator(fixture, state);
+		ask_operator_to_switch_fixture(fixture, state);
 		return GAUGE_OK;
 	}
 	for (size_t tries = 1;; tries++) {

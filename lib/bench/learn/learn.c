@@ -52,7 +52,7 @@ static enum gauge_status update_resume_point_from_row(void *user, const struct l
 static enum gauge_status open_log_and_find_resume_point(struct learn_run *run, const char *path,
 							struct learn_resume_point *history)
 {
-	const uint64_t deadline = clock_now(NULL) + LOCK_WAIT;
+	const uint64_t deadline = clock_monotonic_us(NULL) + LOCK_WAIT;
 	struct stat info;
 
 	if (stat(path, &info) == 0 && !S_ISREG(info.st_mode))
@@ -63,11 +63,11 @@ static enum gauge_status open_log_and_find_resume_point(struct learn_run *run, c
 			log_writer_open(&run->writer, run->sampler.options, path,
 					update_resume_point_from_row, history, run->error);
 
-		if (status == GAUGE_OK || !error_is(run->error, "busy") ||
-		    clock_now(NULL) > deadline)
+		if (status == GAUGE_OK || !error_has_code(run->error, "busy") ||
+		    clock_monotonic_us(NULL) > deadline)
 			return status;
 		log_writer_close(&run->writer);
-		clock_sleep(NULL, MILLISECONDS(20));
+		clock_sleep_us(NULL, MILLISECONDS(20));
 	}
 }
 
@@ -206,10 +206,11 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 				 .error = error };
 
 	sampler_init(&run.sampler, pack);
-	run.fixture = (struct charge_fixture){ .plan = &run.plan, .sampler = &run.sampler };
+	run.fixture =
+		(struct charge_discharge_fixture){ .plan = &run.plan, .sampler = &run.sampler };
 	row_clear(&run.state);
 
-	const uint64_t started_at = sampler_now(&run.sampler);
+	const uint64_t started_at = sampler_now_us(&run.sampler);
 	const enum gauge_status status = load_plan_and_learn(&run, plan, log);
 
 	fixture_stop_watchdog(&run.fixture);
@@ -221,6 +222,6 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 	if (!isnan(run.state.value[COLUMN_QMAX]))
 		json_set_number(run.fields, "qmax_mah", run.state.value[COLUMN_QMAX]);
 	json_set_number(run.fields, "elapsed_ms",
-			floor((double)(sampler_now(&run.sampler) - started_at) / 1000));
+			floor((double)(sampler_now_us(&run.sampler) - started_at) / 1000));
 	return status;
 }

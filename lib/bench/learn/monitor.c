@@ -18,7 +18,8 @@ enum gauge_status learn_read_row(struct learn_run *run)
 enum gauge_status learn_write_row_to_log(struct learn_run *run)
 {
 	text_copy(ROW_TEXT(&run->row, COLUMN_STEP), ROW_TEXT_SIZE, learn_steps[run->step].name);
-	return log_writer_add(&run->writer, &run->row, run->sampler.read_at, run->error);
+	return log_writer_stamp_and_append_row(&run->writer, &run->row, run->sampler.read_at,
+					       run->error);
 }
 
 enum gauge_status learn_check_safety_limits(const struct learn_run *run)
@@ -97,7 +98,7 @@ enum current_flow_state {
 static enum current_flow_state wait_for_no_current(struct learn_run *run)
 {
 	struct pack_sampler *sampler = &run->sampler;
-	const uint64_t deadline = sampler_now(sampler) + SECONDS(SWITCH_TIME_S);
+	const uint64_t deadline = sampler_now_us(sampler) + SECONDS(SWITCH_TIME_S);
 	enum current_flow_state check = CURRENT_UNKNOWN;
 	size_t quiet_rows = 0;
 
@@ -109,7 +110,7 @@ static enum current_flow_state wait_for_no_current(struct learn_run *run)
 		return CURRENT_UNKNOWN;
 	sampler->skips_flash = true;
 	sampler->ignores_stop = true;
-	while (quiet_rows < 2 && sampler_now(sampler) < deadline && !sampler->adapter_gone) {
+	while (quiet_rows < 2 && sampler_now_us(sampler) < deadline && !sampler->adapter_gone) {
 		sampler_sleep(sampler, SECONDS(1));
 
 		const bool was_read = learn_read_row(run) == GAUGE_OK;
@@ -167,7 +168,7 @@ enum gauge_status learn_switch_off_and_confirm(struct learn_run *run, enum gauge
 			     "that the current has stopped",
 			     run->plan.has_fixture ? "make sure that the off command has worked"
 						   : "switch the supply and the load off by hand");
-	} else if (!error_is(error, "not-learned")) {
+	} else if (!error_has_code(error, "not-learned")) {
 		error_append(error, "; the current has stopped");
 	}
 	return status;

@@ -41,10 +41,10 @@ static bool is_number_in_range(const cJSON *item, struct allowed_range range)
 	       item->valuedouble <= range.max;
 }
 
-static enum gauge_status get_number(const struct json_file *file, const cJSON *object,
-				    const char *key, enum json_member_presence need,
-				    struct allowed_range range, double *value,
-				    struct gauge_error *error)
+static enum gauge_status get_number_in_range(const struct json_file *file, const cJSON *object,
+					     const char *key, enum json_member_presence need,
+					     struct allowed_range range, double *value,
+					     struct gauge_error *error)
 {
 	const cJSON *item;
 
@@ -93,8 +93,8 @@ static enum gauge_status load_limits(const struct json_file *file, struct learn_
 	TRY(get_min_max_pair(file, limits, "temperature_c", any_temperature_c, &plan->temperature_c,
 			     error));
 	for (size_t i = 0; i < FIXTURE_STATES; i++)
-		TRY(get_number(file, limits, time_limit_names[i], JSON_REQUIRED, any_time_h,
-			       &plan->longest_h[i], error));
+		TRY(get_number_in_range(file, limits, time_limit_names[i], JSON_REQUIRED,
+					any_time_h, &plan->longest_h[i], error));
 	return GAUGE_OK;
 }
 
@@ -104,16 +104,16 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 	static const char *const keys[] = { "voltage_mv", "current_ma", NULL };
 	const bool is_charge = state == FIXTURE_CHARGE;
 	const char *name = fixture_state_names[state];
-	struct setpoint *setpoint = is_charge ? &plan->charge : &plan->discharge;
+	struct voltage_current_setpoint *setpoint = is_charge ? &plan->charge : &plan->discharge;
 	const cJSON *item;
 
 	TRY(get_required_member(file, file->root, name, &item, error));
 	TRY(json_check_member_names(file, item, keys, error));
-	TRY(get_number(file, item, "voltage_mv", JSON_REQUIRED, any_voltage_mv,
-		       &setpoint->voltage_mv, error));
-	TRY(get_number(file, item, "current_ma", JSON_REQUIRED,
-		       (struct allowed_range){ 1, any_current_ma.max }, &setpoint->current_ma,
-		       error));
+	TRY(get_number_in_range(file, item, "voltage_mv", JSON_REQUIRED, any_voltage_mv,
+				&setpoint->voltage_mv, error));
+	TRY(get_number_in_range(file, item, "current_ma", JSON_REQUIRED,
+				(struct allowed_range){ 1, any_current_ma.max },
+				&setpoint->current_ma, error));
 
 	const double current = is_charge ? setpoint->current_ma : -setpoint->current_ma;
 
@@ -153,8 +153,8 @@ static enum gauge_status parse_plan_command(const cJSON *item, struct external_c
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_fixture(const struct json_file *file, struct learn_plan *plan,
-				      struct gauge_error *error)
+static enum gauge_status load_fixture_commands(const struct json_file *file,
+					       struct learn_plan *plan, struct gauge_error *error)
 {
 	static const char *const keys[] = { "charge", "discharge", "off", "timeout_s", NULL };
 	const cJSON *fixture = cJSON_GetObjectItemCaseSensitive(file->root, "fixture"), *item;
@@ -174,8 +174,8 @@ static enum gauge_status load_fixture(const struct json_file *file, struct learn
 			return status;
 		}
 	}
-	return get_number(file, fixture, "timeout_s", JSON_OPTIONAL, any_timeout_s,
-			  &plan->timeout_s, error);
+	return get_number_in_range(file, fixture, "timeout_s", JSON_OPTIONAL, any_timeout_s,
+				   &plan->timeout_s, error);
 }
 
 static enum gauge_status parse_plan(const struct json_file *file, struct learn_plan *plan,
@@ -186,22 +186,22 @@ static enum gauge_status parse_plan(const struct json_file *file, struct learn_p
 					    "interval_s", "cycles",    NULL };
 	const char *part;
 
-	TRY(json_check_format(file, "gauge-learn", 1, error));
+	TRY(json_check_format_name_and_version(file, "gauge-learn", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
 	text_copy(plan->part, sizeof(plan->part), part);
 	TRY(load_limits(file, plan, error));
 	TRY(load_setpoint(file, plan, FIXTURE_CHARGE, error));
 	TRY(load_setpoint(file, plan, FIXTURE_DISCHARGE, error));
-	TRY(load_fixture(file, plan, error));
-	TRY(get_number(file, file->root, "interval_s", JSON_OPTIONAL, any_interval_s,
-		       &plan->interval_s, error));
+	TRY(load_fixture_commands(file, plan, error));
+	TRY(get_number_in_range(file, file->root, "interval_s", JSON_OPTIONAL, any_interval_s,
+				&plan->interval_s, error));
 	TRY(json_get_unsigned(file, file->root, "cycles", JSON_OPTIONAL, MAX_CYCLES, &plan->cycles,
 			      error));
 	if (plan->cycles == 0)
 		return JSON_FAIL(file, cJSON_GetObjectItemCaseSensitive(file->root, "cycles"),
 				 error, "'cycles' must be at least 1");
-	return file_resolve_relative_to(file->path, ".", plan->folder, error);
+	return file_resolve_path_beside_file(file->path, ".", plan->folder, error);
 }
 
 enum gauge_status learn_plan_load(const char *path, struct learn_plan *plan,

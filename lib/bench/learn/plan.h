@@ -20,7 +20,7 @@ enum fixture_state {
 extern const char *const fixture_state_names[FIXTURE_STATES],
 	*const time_limit_names[FIXTURE_STATES];
 
-struct setpoint {
+struct voltage_current_setpoint {
 	/* pack voltage that the supply regulates to, or at which the load stops */
 	double voltage_mv;
 	double current_ma; /* always positive, even for a discharge */
@@ -33,7 +33,7 @@ struct allowed_range {
 struct learn_plan {
 	char part[64];
 	char folder[PATH_MAX]; /* working directory of the fixture commands */
-	struct setpoint charge, discharge;
+	struct voltage_current_setpoint charge, discharge;
 	struct allowed_range voltage_mv, current_ma, temperature_c;
 	double longest_h[FIXTURE_STATES]; /* time limit of one rest, charge or discharge */
 	double interval_s, timeout_s;

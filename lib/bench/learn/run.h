@@ -29,18 +29,18 @@ enum learn_step {
 	STEP_COUNT,
 };
 
-struct step_description {
+struct learn_step_name_and_state {
 	const char *name; /* written to each log row, so that a later run can resume at this step */
 	enum fixture_state state;
 };
 
-extern const struct step_description learn_steps[STEP_COUNT];
+extern const struct learn_step_name_and_state learn_steps[STEP_COUNT];
 
 struct learn_run {
 	struct learn_plan plan;
 	struct pack_sampler sampler;
 	struct log_writer writer;
-	struct charge_fixture fixture;
+	struct charge_discharge_fixture fixture;
 	cJSON *fields;
 	struct gauge_error *error;
 	struct log_row row;   /* the row that was read last */

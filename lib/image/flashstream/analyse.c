@@ -127,11 +127,11 @@ static enum gauge_status analyse_stream(const struct gauge_options *options,
 
 	image->target.has_device_type = firmware->type_line != 0;
 	image->target.has_firmware = firmware->version_line != 0;
-	TRY(image_find_target(options, image,
-			      (struct identity_line_numbers){ firmware->type_line,
-							      firmware->version_line,
-							      analysis->rom.sum_line },
-			      analysis->error));
+	TRY(image_identify_target_and_warn(options, image,
+					   (struct identity_line_numbers){ firmware->type_line,
+									   firmware->version_line,
+									   analysis->rom.sum_line },
+					   analysis->error));
 	if (!firmware->version_line && image->target.has_firmware)
 		image_store_handled_warning(
 			image, 0,

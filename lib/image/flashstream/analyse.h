@@ -34,7 +34,7 @@ enum analysis_warning {
  * A reply from the simulated gauge. The stream may check it with one compare (C:) line, or with one
  * such line per byte.
  */
-struct simulated_reply {
+struct simulated_gauge_reply {
 	uint8_t bytes[4];
 	uint8_t size;
 	uint8_t compared; /* bit n: the stream has compared byte n */
@@ -60,7 +60,7 @@ struct simulated_rom_state {
 	uint8_t command;
 	uint32_t waited_ms;
 	bool waiting, status_checked, reply_is_known;
-	struct simulated_reply reply;
+	struct simulated_gauge_reply reply;
 	/*
 	 * for each command code: true once we have warned that the stream waits too little after
 	 * that command
@@ -89,7 +89,7 @@ struct simulated_firmware_state {
 	uint8_t control_low;              /* the first byte of a subcommand */
 	struct stream_step *control_step; /* the line that wrote control_low, or NULL */
 	uint16_t subcommand;
-	struct simulated_reply reply;
+	struct simulated_gauge_reply reply;
 	/*
 	 * the numbers of the lines that check device type and firmware version; 0 if there is no
 	 * such line
@@ -162,7 +162,7 @@ enum gauge_status analysis_simulate_firmware_step(struct stream_analysis *analys
 enum gauge_status analysis_check_firmware_end_state(struct stream_analysis *analysis);
 
 /* Applies the command in the ROM's registers to the modelled memory. */
-enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis);
+enum gauge_status analysis_apply_rom_command_to_memory(struct stream_analysis *analysis);
 /*
  * Call this after the last line. Checks that the stream has rewritten the memory that it erased,
  * and stores the firmware checksum in analysis->memory.

@@ -85,7 +85,7 @@ static enum gauge_status simulate_control_write(struct stream_analysis *analysis
 	if (firmware->subcommand == CONTROL_CAL_MODE)
 		return ANALYSIS_FAIL(analysis,
 				     "CAL_MODE (0x0040) is never sent: no way out of it is known");
-	firmware->reply = (struct simulated_reply){ 0 };
+	firmware->reply = (struct simulated_gauge_reply){ 0 };
 
 	const enum step_role role = simulate_subcommand(analysis);
 	struct image_action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
@@ -137,9 +137,9 @@ static enum gauge_status simulate_block_commit(struct stream_analysis *analysis,
 			firmware->index, firmware->subclass);
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		if (firmware->uncommitted >> i & 1 &&
-		    block_set_put(&analysis->image->blocks, firmware->subclass,
-				  (size_t)firmware->index * BLOCK_SIZE + i, &firmware->data[i], 1,
-				  analysis->error) != GAUGE_OK)
+		    block_set_put_bytes(&analysis->image->blocks, firmware->subclass,
+					(size_t)firmware->index * BLOCK_SIZE + i,
+					&firmware->data[i], 1, analysis->error) != GAUGE_OK)
 			return ANALYSIS_FAIL(analysis, "more than %d blocks, which no gauge has",
 					     BLOCK_SET_CAPACITY);
 
@@ -180,7 +180,7 @@ static enum gauge_status take_identity_from_compared_byte(struct stream_analysis
 							  size_t index, uint8_t value)
 {
 	struct simulated_firmware_state *firmware = &analysis->firmware;
-	struct simulated_reply *reply = &firmware->reply;
+	struct simulated_gauge_reply *reply = &firmware->reply;
 	struct image_target *target = &analysis->image->target;
 	const bool is_type = firmware->subcommand == CONTROL_DEVICE_TYPE;
 	uint32_t *line = is_type ? &firmware->type_line : &firmware->version_line;
@@ -219,11 +219,12 @@ static enum gauge_status simulate_block_compare(struct stream_analysis *analysis
 				     "the stream checks block %u of subclass %u, but wrote another",
 				     firmware->index, firmware->subclass);
 	if (is_checksum)
-		differs = block_set_get(blocks, firmware->subclass, start, data, BLOCK_SIZE) &&
-			  block_checksum(data, BLOCK_SIZE) != value;
+		differs =
+			block_set_get_bytes(blocks, firmware->subclass, start, data, BLOCK_SIZE) &&
+			block_checksum(data, BLOCK_SIZE) != value;
 	else
-		differs = block_set_get(blocks, firmware->subclass, start + reg - REG_DATA, data,
-					1) &&
+		differs = block_set_get_bytes(blocks, firmware->subclass, start + reg - REG_DATA,
+					      data, 1) &&
 			  data[0] != value;
 	explicit_bzero(data, sizeof(data));
 	if (!checks_commit && !firmware->uncommitted &&

@@ -10,7 +10,7 @@ static size_t row_register_value(const struct stream_analysis *analysis)
 	       (size_t)analysis->rom.registers[ROM_REG_ROW + 1] << 8;
 }
 
-static const uint8_t *data_registers(const struct stream_analysis *analysis)
+static const uint8_t *simulated_rom_data_registers(const struct stream_analysis *analysis)
 {
 	return &analysis->rom.registers[ROM_REG_DATA];
 }
@@ -33,13 +33,13 @@ static void set_instruction_word(struct stream_analysis *analysis, size_t row, s
 
 static enum gauge_status check_erase_key(struct stream_analysis *analysis)
 {
-	if (memcmp(data_registers(analysis), "\x83\xde", 2) != 0)
+	if (memcmp(simulated_rom_data_registers(analysis), "\x83\xde", 2) != 0)
 		return ANALYSIS_FAIL(analysis, "wrong key for an erase: it must be 83 DE");
 	return GAUGE_OK;
 }
 
-static enum gauge_status note_kind_of_memory_programmed(struct stream_analysis *analysis,
-							enum rom_image_kind kind)
+static enum gauge_status check_and_note_memory_programmed(struct stream_analysis *analysis,
+							  enum rom_image_kind kind)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct rom_image *memory = analysis->memory;
@@ -68,7 +68,7 @@ static enum gauge_status simulate_instruction_rows_erase(struct stream_analysis 
 {
 	struct simulated_rom_state *rom = &analysis->rom;
 
-	TRY(note_kind_of_memory_programmed(analysis, kind));
+	TRY(check_and_note_memory_programmed(analysis, kind));
 	for (size_t row = 0; row < count; row++) {
 		for (size_t i = 0; rom->row_written[row] && i < ROM_ROW_WORDS; i++)
 			set_instruction_word(analysis, row, i, ROM_ERASED_WORD);
@@ -91,7 +91,7 @@ static enum gauge_status check_all_data_rows_written(struct stream_analysis *ana
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_integrity_word_timing(struct stream_analysis *analysis)
+static enum gauge_status check_integrity_word_not_too_early(struct stream_analysis *analysis)
 {
 	TRY(check_all_data_rows_written(analysis, "the integrity word is restored here"));
 	if (analysis->memory->kind == ROM_IMAGE_DATA_FLASH && !analysis->rom.sum_line)
@@ -115,7 +115,7 @@ static enum gauge_status simulate_instruction_words_write(struct stream_analysis
 		return ANALYSIS_FAIL(analysis, "instruction row %03zX, word %zu is out of range",
 				     row, first);
 	for (size_t i = 0; i < count; i++) {
-		const uint32_t word = rom_get_word(data_registers(analysis), i);
+		const uint32_t word = rom_get_word(simulated_rom_data_registers(analysis), i);
 
 		if (!row_was_erased ||
 		    rom_get_word(analysis->memory->instructions[row], first + i) != ROM_ERASED_WORD)
@@ -129,7 +129,7 @@ static enum gauge_status simulate_instruction_words_write(struct stream_analysis
 	}
 	rom->row_written[row] = true;
 	if (!was_intact && has_integrity_word(analysis))
-		return check_integrity_word_timing(analysis);
+		return check_integrity_word_not_too_early(analysis);
 	return GAUGE_OK;
 }
 
@@ -161,8 +161,8 @@ static enum gauge_status simulate_data_flash_row_write(struct stream_analysis *a
 	if (!rom->data_erased || rom->data_rows >> row & 1)
 		return ANALYSIS_FAIL(analysis, "data flash row %02zX is written without an erase",
 				     row);
-	memcpy(analysis->memory->data + row * ROM_DATA_ROW_SIZE, data_registers(analysis),
-	       ROM_DATA_ROW_SIZE);
+	memcpy(analysis->memory->data + row * ROM_DATA_ROW_SIZE,
+	       simulated_rom_data_registers(analysis), ROM_DATA_ROW_SIZE);
 	rom->data_rows |= 1u << row;
 	return GAUGE_OK;
 }
@@ -174,17 +174,17 @@ static enum gauge_status simulate_eeprom_write(struct stream_analysis *analysis)
 	if (at >= ROM_EEPROM_SIZE)
 		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
 				     row_register_value(analysis));
-	TRY(note_kind_of_memory_programmed(analysis, ROM_IMAGE_EEPROM));
+	TRY(check_and_note_memory_programmed(analysis, ROM_IMAGE_EEPROM));
 	if (!analysis->rom.eeprom_enabled)
 		analysis_warn_once(
 			analysis, WARN_EEPROM_LOCKED,
 			"the EEPROM is written without ROM command 1F, which enables that");
-	analysis->memory->data[at] = data_registers(analysis)[0];
+	analysis->memory->data[at] = simulated_rom_data_registers(analysis)[0];
 	analysis->memory->eeprom_written[at] = true;
 	return GAUGE_OK;
 }
 
-enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis)
+enum gauge_status analysis_apply_rom_command_to_memory(struct stream_analysis *analysis)
 {
 	switch (analysis->rom.command) {
 	case ROM_ERASE_PAGE:
@@ -245,7 +245,8 @@ enum gauge_status analysis_check_memory_end_state(struct stream_analysis *analys
 {
 	const struct simulated_rom_state *rom = &analysis->rom;
 
-	if (analysis->memory->kind == ROM_IMAGE_EEPROM && !rom_image_fills_eeprom(analysis->memory))
+	if (analysis->memory->kind == ROM_IMAGE_EEPROM &&
+	    !rom_image_ends_at_last_eeprom_byte(analysis->memory))
 		image_store_warning(
 			analysis->image, analysis->step->line,
 			"the EEPROM writes do not end at 40DF, as known files do: make sure that "

@@ -18,7 +18,7 @@ static bool rom_command_changes_memory(uint8_t command)
  * Warns if the stream did not wait long enough after the previous ROM command, or did not check
  * that command's status.
  */
-static void check_wait_and_status(struct stream_analysis *analysis)
+static void finish_rom_command_and_warn(struct stream_analysis *analysis)
 {
 	struct simulated_rom_state *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
@@ -77,7 +77,7 @@ static enum gauge_status check_command_inputs_written(struct stream_analysis *an
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_rom_command(struct stream_analysis *analysis)
+static enum gauge_status check_rom_command_is_valid(struct stream_analysis *analysis)
 {
 	const struct simulated_rom_state *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
@@ -107,13 +107,13 @@ static enum gauge_status check_rom_command(struct stream_analysis *analysis)
 static void set_simulated_rom_reply(struct simulated_rom_state *rom, uint8_t size, uint32_t value,
 				    bool known)
 {
-	rom->reply = (struct simulated_reply){ .size = size };
+	rom->reply = (struct simulated_gauge_reply){ .size = size };
 	rom->reply_is_known = known;
 	for (size_t i = 0; i < size; i++)
 		rom->reply.bytes[i] = (uint8_t)(value >> 8 * i);
 }
 
-static enum step_role prepare_reply_and_role(struct stream_analysis *analysis)
+static enum step_role prepare_rom_reply_and_get_role(struct stream_analysis *analysis)
 {
 	struct simulated_rom_state *rom = &analysis->rom;
 	struct parsed_flashstream *stream = analysis->stream;
@@ -147,10 +147,10 @@ static enum gauge_status simulate_rom_command(struct stream_analysis *analysis)
 	struct simulated_rom_state *rom = &analysis->rom;
 
 	rom->command = rom->registers[ROM_REG_COMMAND];
-	TRY(check_rom_command(analysis));
-	TRY(analysis_memory_apply_command(analysis));
+	TRY(check_rom_command_is_valid(analysis));
+	TRY(analysis_apply_rom_command_to_memory(analysis));
 	analysis_set_role_of_steps_since(analysis, rom->setup_step,
-					 prepare_reply_and_role(analysis));
+					 prepare_rom_reply_and_get_role(analysis));
 	if (rom->command == ROM_CHOOSE_BUS && !image_switches_to_hdq(analysis->image))
 		TRY(analysis_add_action(analysis,
 					(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ }));
@@ -171,7 +171,7 @@ static enum gauge_status simulate_rom_write(struct stream_analysis *analysis)
 
 	if (end > ROM_REG_STATUS)
 		return ANALYSIS_FAIL(analysis, "the write goes past register 65, the ROM's last");
-	check_wait_and_status(analysis);
+	finish_rom_command_and_warn(analysis);
 	if (!rom->setup_step)
 		rom->setup_step = step;
 	for (size_t reg = step->reg; reg < end; reg++) {
@@ -207,7 +207,7 @@ static enum gauge_status simulate_rom_reply_byte_compare(struct stream_analysis 
 							 size_t index, uint8_t expected)
 {
 	struct simulated_rom_state *rom = &analysis->rom;
-	struct simulated_reply *reply = &rom->reply;
+	struct simulated_gauge_reply *reply = &rom->reply;
 
 	if (rom->reply_is_known && reply->bytes[index] != expected)
 		return ANALYSIS_FAIL(analysis,
@@ -270,7 +270,7 @@ enum gauge_status analysis_check_rom_end_state(struct stream_analysis *analysis)
 			"the stream ends before it runs the ROM command that starts on "
 			"line %u; the file is cut off, or is for another family of gauges",
 			analysis->rom.setup_step->line);
-	check_wait_and_status(analysis);
+	finish_rom_command_and_warn(analysis);
 	if (analysis->in_rom)
 		image_store_handled_warning(
 			analysis->image, analysis->step->line,

@@ -29,8 +29,8 @@ static void strip_comment(char *text)
 	text[size] = '\0';
 }
 
-static enum gauge_status parse_bytes(struct flashstream_parser *parser, const char *text,
-				     uint8_t *bytes, size_t *count)
+static enum gauge_status parse_hex_byte_fields(struct flashstream_parser *parser, const char *text,
+					       uint8_t *bytes, size_t *count)
 {
 	for (*count = 0; *(text += strspn(text, BLANKS)); text += 2) {
 		const int high = hex_digit_value(text[0]), low = hex_digit_value(text[1]);
@@ -52,8 +52,8 @@ static enum gauge_status parse_decimal(struct flashstream_parser *parser, const 
 }
 
 /* Parses the byte count at the end of an R: line, and removes it from `text`. */
-static enum gauge_status parse_read_count(struct flashstream_parser *parser, char *text,
-					  uint32_t *count)
+static enum gauge_status parse_and_strip_trailing_count(struct flashstream_parser *parser,
+							char *text, uint32_t *count)
 {
 	char *last = text + strlen(text);
 
@@ -64,8 +64,8 @@ static enum gauge_status parse_read_count(struct flashstream_parser *parser, cha
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_address(struct flashstream_parser *parser, uint8_t address,
-				       struct stream_step *step)
+static enum gauge_status set_step_role_from_i2c_address(struct flashstream_parser *parser,
+							uint8_t address, struct stream_step *step)
 {
 	if (address == STREAM_ROM_ADDRESS)
 		step->role = ROLE_ROM;
@@ -84,8 +84,8 @@ static enum gauge_status parse_transfer(struct flashstream_parser *parser, char 
 	size_t count;
 
 	if (is_read)
-		TRY(parse_read_count(parser, text, &step->count));
-	TRY(parse_bytes(parser, text, bytes, &count));
+		TRY(parse_and_strip_trailing_count(parser, text, &step->count));
+	TRY(parse_hex_byte_fields(parser, text, bytes, &count));
 	stream->step_byte_count += count;
 
 	const size_t fields = count + is_read;
@@ -100,7 +100,7 @@ static enum gauge_status parse_transfer(struct flashstream_parser *parser, char 
 		return SYNTAX_FAIL(parser, "expected an address, a register and %s",
 				   is_read ? "a count" : "at least one byte");
 	if (!stream->is_hdq) {
-		TRY(parse_address(parser, *bytes++, step));
+		TRY(set_step_role_from_i2c_address(parser, *bytes++, step));
 		count--;
 	}
 	step->reg = bytes[0];

@@ -18,7 +18,8 @@
 #define CONFIG_ENTRY_MS 1100
 #define CONFIG_EXIT_MS 2000
 
-static void add_line(struct buffer *text, char verb, size_t reg, const uint8_t *data, size_t size)
+static void add_firmware_transfer_line(struct buffer *text, char verb, size_t reg,
+				       const uint8_t *data, size_t size)
 {
 	buffer_printf(text, "%c: %02X %02zX", verb, STREAM_FIRMWARE_ADDRESS, reg);
 	for (size_t i = 0; i < size; i++)
@@ -26,43 +27,46 @@ static void add_line(struct buffer *text, char verb, size_t reg, const uint8_t *
 	buffer_printf(text, "\n");
 }
 
-static void add_register_write_lines(struct image_output *output, size_t reg, const uint8_t *data,
-				     size_t size)
+static void add_register_write_lines(struct image_writer_state *output, size_t reg,
+				     const uint8_t *data, size_t size)
 {
 	const struct part *part = output->image->target.part;
 	const size_t step = part && part->traits.multi_byte_writes ? size : 1;
 
 	for (size_t i = 0; i < size; i += step)
-		add_line(&output->text, 'W', reg + i, data + i, step);
+		add_firmware_transfer_line(&output->text, 'W', reg + i, data + i, step);
 }
 
-static void add_wait(struct image_output *output, unsigned milliseconds)
+static void add_wait_line(struct image_writer_state *output, unsigned milliseconds)
 {
 	buffer_printf(&output->text, "X: %u\n", milliseconds);
 }
 
-static void add_control_write(struct image_output *output, uint16_t word)
+static void add_control_write(struct image_writer_state *output, uint16_t word)
 {
 	add_register_write_lines(output, REG_CONTROL,
 				 (uint8_t[]){ (uint8_t)word, (uint8_t)(word >> 8) }, 2);
 }
 
-static void add_identity_check(struct image_output *output, uint16_t subcommand, uint16_t expected)
+static void add_identity_check(struct image_writer_state *output, uint16_t subcommand,
+			       uint16_t expected)
 {
 	add_control_write(output, subcommand);
-	add_wait(output, SELECT_MS);
-	add_line(&output->text, 'C', REG_CONTROL,
-		 (uint8_t[]){ (uint8_t)expected, (uint8_t)(expected >> 8) }, 2);
+	add_wait_line(output, SELECT_MS);
+	add_firmware_transfer_line(&output->text, 'C', REG_CONTROL,
+				   (uint8_t[]){ (uint8_t)expected, (uint8_t)(expected >> 8) }, 2);
 }
 
-static void add_factory_key_writes(struct image_output *output, const uint8_t key[ACCESS_KEY_SIZE])
+static void add_factory_key_writes(struct image_writer_state *output,
+				   const uint8_t key[ACCESS_KEY_SIZE])
 {
 	add_control_write(output, (uint16_t)(key[2] << 8 | key[3]));
 	add_control_write(output, (uint16_t)(key[0] << 8 | key[1]));
-	add_wait(output, UNSEAL_MS);
+	add_wait_line(output, UNSEAL_MS);
 }
 
-static void add_identity_checks_and_unseal(struct image_output *output, const struct part *part)
+static void add_identity_checks_and_unseal(struct image_writer_state *output,
+					   const struct part *part)
 {
 	uint16_t word;
 
@@ -81,19 +85,20 @@ static void add_identity_checks_and_unseal(struct image_output *output, const st
 		add_factory_key_writes(output, part_traits(part)->factory_keys.full_access);
 }
 
-static void add_block_selection(struct image_output *output, const struct block *block)
+static void add_block_selection(struct image_writer_state *output, const struct block *block)
 {
 	add_register_write_lines(output, REG_CLASS, (uint8_t[]){ block->subclass, block->index },
 				 2);
-	add_wait(output, SELECT_MS);
+	add_wait_line(output, SELECT_MS);
 }
 
-static void add_block_verification_lines(struct image_output *output, const struct block *block)
+static void add_block_verification_lines(struct image_writer_state *output,
+					 const struct block *block)
 {
 	add_block_selection(output, block);
-	add_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
-	add_line(&output->text, 'C', REG_CHECKSUM,
-		 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
+	add_firmware_transfer_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
+	add_firmware_transfer_line(&output->text, 'C', REG_CHECKSUM,
+				   (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 }
 
 /*
@@ -101,14 +106,15 @@ static void add_block_verification_lines(struct image_output *output, const stru
  * read-backs come after leaving that mode, because a read soon after a commit can corrupt the
  * block.
  */
-static void add_block_writes_and_verification(struct image_output *output, const struct part *part)
+static void add_block_writes_and_verification(struct image_writer_state *output,
+					      const struct part *part)
 {
 	const struct block_set *contents = &output->contents;
 	const bool config_update = part && part->traits.config_update;
 
 	if (config_update) {
 		add_control_write(output, CONTROL_SET_CFGUPDATE);
-		add_wait(output, CONFIG_ENTRY_MS);
+		add_wait_line(output, CONFIG_ENTRY_MS);
 	}
 	add_register_write_lines(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++) {
@@ -120,7 +126,7 @@ static void add_block_writes_and_verification(struct image_output *output, const
 		add_register_write_lines(output, REG_DATA, block->data, BLOCK_SIZE);
 		add_register_write_lines(output, REG_CHECKSUM,
 					 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
-		add_wait(output, SAFE_COMMIT_MS);
+		add_wait_line(output, SAFE_COMMIT_MS);
 		if (!config_update)
 			add_block_verification_lines(output, block);
 	}
@@ -128,7 +134,7 @@ static void add_block_writes_and_verification(struct image_output *output, const
 		return;
 	buffer_printf(&output->text, "; Leave CONFIG UPDATE, and read back\n");
 	add_control_write(output, CONTROL_SOFT_RESET);
-	add_wait(output, CONFIG_EXIT_MS);
+	add_wait_line(output, CONFIG_EXIT_MS);
 	add_register_write_lines(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++)
 		add_block_verification_lines(output, &contents->blocks[i]);
@@ -138,25 +144,27 @@ static void add_block_writes_and_verification(struct image_output *output, const
  * Adds the lines for a subcommand, register write or register compare of the source stream. Other
  * kinds of action are ignored here.
  */
-static void add_lines_for_action(struct image_output *output, const struct image_action *action)
+static void add_lines_for_action(struct image_writer_state *output,
+				 const struct image_action *action)
 {
 	if (action->kind == ACTION_SUBCOMMAND)
 		add_control_write(output, action->code);
 	else if (action->kind == ACTION_WRITE_REGISTERS)
 		add_register_write_lines(output, action->code, action->data, action->count);
 	else if (action->kind == ACTION_COMPARE_REGISTERS)
-		add_line(&output->text, 'C', action->code, action->data, action->count);
+		add_firmware_transfer_line(&output->text, 'C', action->code, action->data,
+					   action->count);
 	else
 		return;
 	if (action->wait_ms)
-		add_wait(output, action->wait_ms);
+		add_wait_line(output, action->wait_ms);
 }
 
 /*
  * Adds the lines for the input file's actions, in their original order but with two exceptions. All
  * blocks are written together, at the position of the first block write. Sealing comes last.
  */
-static void add_blocks_and_actions(struct image_output *output)
+static void add_blocks_and_actions(struct image_writer_state *output)
 {
 	const struct gauge_image *image = output->image;
 	const struct action_list *actions = &image->actions;
@@ -175,7 +183,7 @@ static void add_blocks_and_actions(struct image_output *output)
 		if (action->kind == ACTION_WRITE_BLOCK && has_command)
 			is_reordered = true;
 	}
-	if (action_list_find(actions, ACTION_SEAL))
+	if (action_list_find_first_of_kind(actions, ACTION_SEAL))
 		add_control_write(output, CONTROL_SEALED);
 	if (is_reordered)
 		options_warn(output->options, NULL, NULL,
@@ -229,8 +237,8 @@ static uint32_t per_pack_groups_in_block(const struct part *part, const struct b
 
 	*is_mixed = false;
 	for (size_t i = 0; i < BLOCK_SIZE; i++) {
-		const uint32_t group =
-			group_at(part, block->subclass, (size_t)block->index * BLOCK_SIZE + i);
+		const uint32_t group = group_of_data_flash_byte(
+			part, block->subclass, (size_t)block->index * BLOCK_SIZE + i);
 
 		groups |= group & per_pack;
 		if (!(group & per_pack))
@@ -239,7 +247,7 @@ static uint32_t per_pack_groups_in_block(const struct part *part, const struct b
 	return groups;
 }
 
-static void warn_about_snapshot_groups(const struct image_output *output, uint32_t groups,
+static void warn_about_snapshot_groups(const struct image_writer_state *output, uint32_t groups,
 				       const char *what)
 {
 	for (uint32_t group = 1; group <= groups; group <<= 1)
@@ -253,7 +261,7 @@ static void warn_about_snapshot_groups(const struct image_output *output, uint32
  * data, such as calibration. If they stayed in the FlashStream, they would be copied to every pack
  * that is programmed with it.
  */
-static void drop_per_pack_blocks(struct image_output *output)
+static void drop_per_pack_blocks(struct image_writer_state *output)
 {
 	const struct gauge_image *image = output->image;
 	const uint32_t per_pack = GROUPS_PER_PACK & ~image->include & ~(uint32_t)GROUP_KEYS;
@@ -281,7 +289,8 @@ static void drop_per_pack_blocks(struct image_output *output)
 				   "values that share a block with settings go to every pack");
 }
 
-enum gauge_status write_block_flashstream(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_flashstream_of_blocks(struct image_writer_state *output,
+					      struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 

@@ -16,8 +16,8 @@
 #define WRITE_WORD_MS 20
 #define RESTART_MS 4000
 
-static void add_line_with_number(struct buffer *text, char verb, uint8_t address, uint8_t reg,
-				 uint32_t number, size_t size)
+static void add_little_endian_transfer_line(struct buffer *text, char verb, uint8_t address,
+					    uint8_t reg, uint32_t number, size_t size)
 {
 	buffer_printf(text, "%c: %02X %02X", verb, address, reg);
 	for (size_t i = 0; i < size; i++)
@@ -27,7 +27,7 @@ static void add_line_with_number(struct buffer *text, char verb, uint8_t address
 
 static void add_control_line(struct buffer *text, char verb, uint16_t word)
 {
-	add_line_with_number(text, verb, STREAM_FIRMWARE_ADDRESS, REG_CONTROL, word, 2);
+	add_little_endian_transfer_line(text, verb, STREAM_FIRMWARE_ADDRESS, REG_CONTROL, word, 2);
 }
 
 static void add_access_key_writes(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
@@ -58,7 +58,7 @@ static uint32_t rom_command_wait_ms(const struct gauge_image *image, enum rom_co
  * Adds the FlashStream lines for one ROM command. The lines write the command's code and inputs,
  * and then its checksum, which starts it. They then wait, and check that the ROM reports success.
  */
-static void add_rom_command(struct image_output *output, enum rom_command code, size_t row,
+static void add_rom_command(struct image_writer_state *output, enum rom_command code, size_t row,
 			    uint8_t word, const uint8_t *data)
 {
 	const struct rom_command_info *info = rom_command_info((uint8_t)code);
@@ -77,17 +77,19 @@ static void add_rom_command(struct image_output *output, enum rom_command code, 
 	}
 	explicit_bzero(registers, sizeof(registers));
 	buffer_printf(text, "\n");
-	add_line_with_number(text, 'W', STREAM_ROM_ADDRESS, ROM_REG_CHECKSUM, sum, 2);
+	add_little_endian_transfer_line(text, 'W', STREAM_ROM_ADDRESS, ROM_REG_CHECKSUM, sum, 2);
 	buffer_printf(text, "X: %u\n", rom_command_wait_ms(output->image, code));
 	if (code != ROM_RUN_FIRMWARE)
-		add_line_with_number(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0, 1);
+		add_little_endian_transfer_line(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0,
+						1);
 }
 
-static void add_sum_check(struct image_output *output, enum rom_command code, uint32_t expected)
+static void add_rom_checksum_compare_lines(struct image_writer_state *output, enum rom_command code,
+					   uint32_t expected)
 {
 	add_rom_command(output, code, 0, 0, NULL);
-	add_line_with_number(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA, expected,
-			     code == ROM_SUM_DATA ? 2 : 4);
+	add_little_endian_transfer_line(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA,
+					expected, code == ROM_SUM_DATA ? 2 : 4);
 }
 
 /*
@@ -95,7 +97,7 @@ static void add_sum_check(struct image_output *output, enum rom_command code, ui
  * only if a fixed value, the integrity word, is in flash. That word is written last, so that the
  * gauge stays in ROM mode if programming is interrupted.
  */
-static void add_rom_programming_lines(struct image_output *output, bool with_firmware)
+static void add_rom_programming_lines(struct image_writer_state *output, bool with_firmware)
 {
 	static const uint8_t erase_key[] = { 0x83, 0xde };
 	const struct image_target *target = &output->image->target;
@@ -120,24 +122,24 @@ static void add_rom_programming_lines(struct image_output *output, bool with_fir
 	for (size_t row = 0; row < (with_firmware ? ROM_ROWS : ROM_FIRST_PAGE_ROWS); row++)
 		add_rom_command(output, ROM_WRITE_ROW, row, 0,
 				row ? rom->instructions[row] : first_row);
-	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
+	add_rom_checksum_compare_lines(output, ROM_SUM_FIRMWARE, blank_sum);
 
 	buffer_printf(text, "; Write data flash\n");
 	add_rom_command(output, ROM_ERASE_DATA, 0, 0, erase_key);
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
 		add_rom_command(output, ROM_WRITE_DATA_ROW, row, 0,
 				&rom->data[row * ROM_DATA_ROW_SIZE]);
-	add_sum_check(output, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data));
-	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
+	add_rom_checksum_compare_lines(output, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data));
+	add_rom_checksum_compare_lines(output, ROM_SUM_FIRMWARE, blank_sum);
 
 	buffer_printf(text, "; Restore the integrity word, and start the firmware\n");
 	add_rom_command(output, ROM_WRITE_WORD, 0, ROM_INTEGRITY_INDEX,
 			&rom->instructions[0][(size_t)ROM_INTEGRITY_INDEX * ROM_WORD_SIZE]);
-	add_sum_check(output, ROM_SUM_FIRMWARE, rom->firmware_sum);
+	add_rom_checksum_compare_lines(output, ROM_SUM_FIRMWARE, rom->firmware_sum);
 	add_rom_command(output, ROM_RUN_FIRMWARE, 0, 0, NULL);
 }
 
-enum gauge_status write_df_fs(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_df_fs(struct image_writer_state *output, struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
 	struct buffer *text = &output->text;
@@ -166,7 +168,7 @@ enum gauge_status write_df_fs(struct image_output *output, struct gauge_error *e
 	return GAUGE_OK;
 }
 
-enum gauge_status write_bq_fs(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_bq_fs(struct image_writer_state *output, struct gauge_error *error)
 {
 	(void)error;
 	buffer_printf(&output->text, "; Firmware and data flash, written by libgauge. Stop at the "

@@ -90,7 +90,7 @@ void csv_read_row(char **text, char separator, struct csv_row *row)
 	row->has_line_end = end == '\n';
 }
 
-void csv_add_text(struct buffer *out, const char *text)
+void csv_append_escaped_cell(struct buffer *out, const char *text)
 {
 	const char first = text[strspn(text, " ")];
 	const bool is_formula = first && strchr("=+-@\t\r\n", first);

@@ -34,6 +34,6 @@ char *csv_trim(char *text);
  * Appends the text as one CSV field, in quotes if needed. If a spreadsheet would treat the text as
  * a formula, an apostrophe is put before it.
  */
-void csv_add_text(struct buffer *out, const char *text);
+void csv_append_escaped_cell(struct buffer *out, const char *text);
 
 #endif

@@ -12,7 +12,7 @@
 #include "image/gg/read.h"
 #include "parts/decimal.h"
 
-static const char *skip_punctuation(const char *text)
+static const char *skip_non_alphanumerics(const char *text)
 {
 	while (*text && !isalnum((uint8_t)*text))
 		text++;
@@ -22,8 +22,8 @@ static const char *skip_punctuation(const char *text)
 bool gg_names_match_loosely(const char *a, const char *b)
 {
 	for (;; a++, b++) {
-		a = skip_punctuation(a);
-		b = skip_punctuation(b);
+		a = skip_non_alphanumerics(a);
+		b = skip_non_alphanumerics(b);
 		if (!*a || tolower((uint8_t)*a) != tolower((uint8_t)*b))
 			return !*a && !*b;
 	}
@@ -68,11 +68,15 @@ void gg_format_display_formulas(const struct display_formula *display,
 				char read[DISPLAY_FORMULA_SIZE], char write[DISPLAY_FORMULA_SIZE])
 {
 	if (display->constant > 0) {
-		decimal_printf(read, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
-		decimal_printf(write, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
+		decimal_snprintf_in_c_locale(read, DISPLAY_FORMULA_SIZE, "%.10g/x",
+					     display->constant);
+		decimal_snprintf_in_c_locale(write, DISPLAY_FORMULA_SIZE, "%.10g/x",
+					     display->constant);
 	} else {
-		decimal_printf(read, DISPLAY_FORMULA_SIZE, "x*%.10g", display->factor);
-		decimal_printf(write, DISPLAY_FORMULA_SIZE, "x/%.10g", display->factor);
+		decimal_snprintf_in_c_locale(read, DISPLAY_FORMULA_SIZE, "x*%.10g",
+					     display->factor);
+		decimal_snprintf_in_c_locale(write, DISPLAY_FORMULA_SIZE, "x/%.10g",
+					     display->factor);
 	}
 }
 
@@ -97,7 +101,7 @@ enum gauge_status gg_parse_displayed_number(const char *text, bool expects_three
 
 	const char *end = digits;
 
-	if (!decimal_read(&end, number, decimals) || *end)
+	if (!decimal_parse_and_advance(&end, number, decimals) || *end)
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "syntax",
 			"'%.40s' is not a plain number; write it with no unit and no separator of "

@@ -31,7 +31,7 @@ static long read_exponent(const char **text)
 	return exponent;
 }
 
-bool decimal_read(const char **text, double *value, int *decimals)
+bool decimal_parse_and_advance(const char **text, double *value, int *decimals)
 {
 	const char *at = *text;
 	const size_t whole = strspn(at, DIGITS);
@@ -87,7 +87,7 @@ static double evaluate_factor(struct formula_evaluator *evaluation)
 	if (accept_character(evaluation, 'x'))
 		return evaluation->x;
 	if (!accept_character(evaluation, '(')) {
-		if (!decimal_read(&evaluation->at, &value, NULL))
+		if (!decimal_parse_and_advance(&evaluation->at, &value, NULL))
 			evaluation->failed = true;
 		return value;
 	}

@@ -20,6 +20,6 @@ enum gauge_status formula_evaluate(const char *formula, double x, double *result
  * and an exponent; the locale is ignored. If `decimals` is not NULL, it receives the number of
  * decimal places.
  */
-bool decimal_read(const char **text, double *value, int *decimals);
+bool decimal_parse_and_advance(const char **text, double *value, int *decimals);
 
 #endif

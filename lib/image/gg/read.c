@@ -21,8 +21,8 @@ void gg_free(struct gg_file *gg)
 	free(gg);
 }
 
-enum gauge_status gg_fail_other_part(const struct gauge_image *image, const char *why,
-				     struct gauge_error *error)
+enum gauge_status gg_fail_export_from_other_part(const struct gauge_image *image, const char *why,
+						 struct gauge_error *error)
 {
 	const struct image_target *target = &image->target;
 	const char *name = image->gg->device_name;
@@ -55,14 +55,15 @@ static enum gauge_status choose_part_for_gg_file(const struct gauge_options *opt
 {
 	struct image_target *target = &image->target;
 
-	image_choose_part(options, target);
+	image_set_target_part_and_family(options, target);
 	if (target->part || image->gg->is_long)
 		return GAUGE_OK;
 	if ((target->has_device_type && !catalog_knows_device_type(&options->catalog, target)) ||
 	    (!target->has_device_type && image->gg->device_name[0] != '\0'))
-		return gg_fail_other_part(image, "no table tells where its parameters go", error);
+		return gg_fail_export_from_other_part(
+			image, "no table tells where its parameters go", error);
 	if (options->part && !(options->allowed & ALLOW_PART))
-		return gg_fail_other_part(
+		return gg_fail_export_from_other_part(
 			image, "--allow=part reads it as the part that --part names", error);
 	target->part = options->part;
 	if (!target->part)
@@ -73,7 +74,7 @@ static enum gauge_status choose_part_for_gg_file(const struct gauge_options *opt
 }
 
 /* Grows the array without realloc(), which would leave a copy of any keys in freed memory. */
-static enum gauge_status grow_values(struct gg_file *gg, struct gauge_error *error)
+static enum gauge_status grow_gg_values_if_full(struct gg_file *gg, struct gauge_error *error)
 {
 	if (gg->count < gg->capacity)
 		return GAUGE_OK;
@@ -109,17 +110,18 @@ enum gauge_status gg_add_value_unless_repeated(struct gg_file *gg, struct gg_val
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s at %u/%u contradicts an earlier row", parameter->id,
 			    parameter->subclass, parameter->offset);
-	TRY(block_set_put(&gg->placed, parameter->subclass, parameter->offset, value->bytes, size,
-			  error));
-	TRY(grow_values(gg, error));
+	TRY(block_set_put_bytes(&gg->placed, parameter->subclass, parameter->offset, value->bytes,
+				size, error));
+	TRY(grow_gg_values_if_full(gg, error));
 	if (value->has_factory && memcmp(value->factory, value->bytes, size) == 0)
 		value->unedited = true;
 	gg->values[gg->count++] = *value;
 	return GAUGE_OK;
 }
 
-enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
-			     const struct gg_row *row, struct gauge_error *error)
+enum gauge_status gg_parse_row_and_add_value(const struct gauge_options *options,
+					     struct gauge_image *image, const struct gg_row *row,
+					     struct gauge_error *error)
 {
 	struct gg_file *gg = image->gg;
 	struct gg_value value = { .class_name = row->cells[COLUMN_CLASS],
@@ -139,7 +141,8 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
 	return status;
 }
 
-static bool same_type(const struct part_parameter *a, const struct part_parameter *b)
+static bool parameter_types_are_compatible(const struct part_parameter *a,
+					   const struct part_parameter *b)
 {
 	return a->type.size == b->type.size &&
 	       (a->type.kind == b->type.kind || a->type.kind == VALUE_HEX ||
@@ -159,7 +162,8 @@ static const struct part_parameter *find_matching_parameter(const struct part *p
 		return NULL;
 	row = value->by_name ? part_parameter(part, own->id)
 			     : part_parameter_at(part, own->subclass, own->offset);
-	if (!row || !same_type(row, own) || (!value->by_name && row->offset != own->offset))
+	if (!row || !parameter_types_are_compatible(row, own) ||
+	    (!value->by_name && row->offset != own->offset))
 		return NULL;
 	return row;
 }
@@ -184,7 +188,7 @@ static enum gauge_status put_value_in_blocks(const struct gauge_image *image,
 				 value->parameter.evidence == EVIDENCE_UNCONFIRMED);
 	/*
 	 * Check the limits that a row of a long .gg.csv states for itself. The limits in the part's
-	 * table are checked later, by limits_check().
+	 * table are checked later, by limits_check_edited_values().
 	 */
 	if (check_limits && !value->unedited && !value->by_name &&
 	    !parameter_touches_keys(part, &field.parameter))

@@ -80,7 +80,7 @@ struct gg_file {
 	struct block_set placed;
 };
 
-bool gg_recognise(const char *text);
+bool gg_text_looks_like_export(const char *text);
 /* Reads an export into the image, which takes ownership of the text. */
 enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
 			  struct buffer *text, struct gauge_error *error);
@@ -88,8 +88,9 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
  * Parses a row and adds its value to the image. For the first row, also chooses the image's gauge
  * model. A row may repeat an earlier value, but must not contradict it.
  */
-enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
-			     const struct gg_row *row, struct gauge_error *error);
+enum gauge_status gg_parse_row_and_add_value(const struct gauge_options *options,
+					     struct gauge_image *image, const struct gg_row *row,
+					     struct gauge_error *error);
 /*
  * Adds a parsed value to the file's list. An exact repeat of an earlier value is skipped, and a
  * value that contradicts an earlier one is an error.
@@ -100,8 +101,8 @@ enum gauge_status gg_add_value_unless_repeated(struct gg_file *gg, struct gg_val
  * Sets the error for a file that was exported from a different gauge model, and includes that
  * model's name. Returns GAUGE_REFUSED.
  */
-enum gauge_status gg_fail_other_part(const struct gauge_image *image, const char *why,
-				     struct gauge_error *error);
+enum gauge_status gg_fail_export_from_other_part(const struct gauge_image *image, const char *why,
+						 struct gauge_error *error);
 enum gauge_status gg_build_contents(const struct gauge_image *image, const struct part *part,
 				    bool check_limits, struct block_set *contents,
 				    struct gauge_error *error);
@@ -125,10 +126,11 @@ enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struc
 					  struct gg_value *value, struct gauge_error *error);
 
 /*
- * plain_csv_recognise() detects, and plain_csv_read() parses, the plain CSV that write_plain_csv()
- * writes. Each row gives a parameter's location and its value in the gauge's own units.
+ * plain_csv_has_heading_line() detects, and plain_csv_read() parses, the plain CSV that
+ * write_plain_csv() writes. Each row gives a parameter's location and its value in the gauge's own
+ * units.
  */
-bool plain_csv_recognise(const char *text);
+bool plain_csv_has_heading_line(const char *text);
 enum gauge_status plain_csv_read(const struct gauge_options *options, struct gauge_image *image,
 				 struct gauge_error *error);
 /*

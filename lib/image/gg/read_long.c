@@ -32,23 +32,27 @@ static struct display_format parse_display_format(const char *format)
 					.scale = strpbrk(format, "dD") ? pow(10, decimals) : 1 };
 }
 
-static enum gauge_status read_location(const struct gauge_image *image, const char *text,
-				       struct part_parameter *parameter, struct gauge_error *error)
+static enum gauge_status parse_subclass_and_offset(const struct gauge_image *image,
+						   const char *text,
+						   struct part_parameter *parameter,
+						   struct gauge_error *error)
 {
 	const struct part_parameter word = { .id = "Address Offset", .type = { VALUE_HEX, 4 } };
 	uint8_t bytes[4];
 
 	TRY(gg_parse_displayed_hex(&word, text, bytes, error));
 	if (bytes[1] || bytes[2])
-		return gg_fail_other_part(
+		return gg_fail_export_from_other_part(
 			image, "it keeps its data at addresses, not in subclasses", error);
 	parameter->subclass = bytes[0];
 	parameter->offset = bytes[3];
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_type(const struct gg_row *row, struct display_format display,
-				   struct part_parameter *parameter, struct gauge_error *error)
+static enum gauge_status parse_type_and_length_cells(const struct gg_row *row,
+						     struct display_format display,
+						     struct part_parameter *parameter,
+						     struct gauge_error *error)
 {
 	const char *letter = row->cells[COLUMN_TYPE], *length = row->cells[COLUMN_LENGTH];
 	int kind = toupper((uint8_t)letter[0]);
@@ -96,13 +100,13 @@ static bool parse_unscaled_field(const struct part_parameter *parameter, const c
  * Reads the row's minimum and maximum. Some of TI's limits do not fit the parameter's type; such a
  * limit is replaced by the limit of the type.
  */
-static void read_limits(const struct gg_row *row, struct part_parameter *parameter)
+static void parse_min_and_max_cells(const struct gg_row *row, struct part_parameter *parameter)
 {
 	const struct value_type type = parameter->type;
 
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	if (!value_is_number(type))
+	if (!value_type_is_number(type))
 		return;
 	value_type_range(type, &parameter->min, &parameter->max);
 
@@ -171,8 +175,9 @@ static enum gauge_status encode_long_form_decimal(const struct gg_row *row, cons
 		       : value_from_number(parameter, stored, value->bytes, error);
 }
 
-static enum gauge_status read_value(const struct gg_row *row, struct gg_value *value,
-				    struct gauge_error *error)
+static enum gauge_status parse_long_form_value_cell(const struct gg_row *row,
+						    struct gg_value *value,
+						    struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
 	const char *text = row->cells[COLUMN_VALUE];
@@ -203,15 +208,15 @@ enum gauge_status gg_parse_long_form_row(const struct gauge_image *image, const 
 	parameter->unit = display.is_hex ? "" : row->cells[COLUMN_NATIVE_UNIT];
 	if (strcasecmp(row->cells[COLUMN_HELP], GG_UNCONFIRMED) == 0)
 		parameter->evidence = EVIDENCE_UNCONFIRMED;
-	TRY(read_location(image, row->cells[COLUMN_ADDRESS], parameter, error));
-	TRY(read_type(row, display, parameter, error));
+	TRY(parse_subclass_and_offset(image, row->cells[COLUMN_ADDRESS], parameter, error));
+	TRY(parse_type_and_length_cells(row, display, parameter, error));
 	if (parameter_touches_keys(image->target.part, parameter))
 		parameter->group = GROUP_KEYS;
 	if (display.is_hex && !is_identity_formula(row->cells[COLUMN_WRITE]))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s is in hex, which cannot go through a formula", parameter->id);
-	read_limits(row, parameter);
+	parse_min_and_max_cells(row, parameter);
 	value->has_factory =
 		parse_unscaled_field(parameter, row->cells[COLUMN_DEFAULT], value->factory);
-	return read_value(row, value, error);
+	return parse_long_form_value_cell(row, value, error);
 }

@@ -10,7 +10,7 @@
 #include "image/gg/csv.h"
 #include "image/gg/read.h"
 
-enum plain_column {
+enum plain_csv_column {
 	PLAIN_NAME,
 	PLAIN_VALUE,
 	PLAIN_UNIT,
@@ -43,7 +43,7 @@ static bool locate_plain_columns(const struct csv_row *row, size_t cell_of[PLAIN
 }
 
 /* Returns the start of the line of headings, or NULL. Title lines may come before it. */
-static const char *find_headings(const char *text)
+static const char *find_plain_csv_heading_line(const char *text)
 {
 	for (int lines = 0; *text && lines < 20; lines++) {
 		const size_t size = strcspn(text, "\n");
@@ -60,9 +60,9 @@ static const char *find_headings(const char *text)
 	return NULL;
 }
 
-bool plain_csv_recognise(const char *text)
+bool plain_csv_has_heading_line(const char *text)
 {
-	return find_headings(text) != NULL;
+	return find_plain_csv_heading_line(text) != NULL;
 }
 
 static bool parse_decimal_byte(const char *text, uint8_t *byte)
@@ -75,16 +75,17 @@ static bool parse_decimal_byte(const char *text, uint8_t *byte)
 	       gg_encode_number_without_rounding(&shape, number, byte, &ignored) == GAUGE_OK;
 }
 
-static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct gg_value *value,
-				    struct gauge_error *error)
+static enum gauge_status parse_plain_csv_value_cell(const char *const cells[PLAIN_COUNT],
+						    struct gg_value *value,
+						    struct gauge_error *error)
 {
 	struct part_parameter *parameter = &value->parameter;
 	const char *text = cells[PLAIN_VALUE];
 	double number;
 
 	/*
-	 * Skip a leading apostrophe that csv_add_text() added to stop a spreadsheet from running
-	 * the text as a formula.
+	 * Skip a leading apostrophe that csv_append_escaped_cell() added to stop a spreadsheet from
+	 * running the text as a formula.
 	 */
 	if (text[0] == '\'' && text[1] && strchr("=+-@", text[1 + strspn(text + 1, " ")]))
 		text++;
@@ -101,9 +102,9 @@ static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct
 	return gg_encode_number_without_rounding(parameter, number, value->bytes, error);
 }
 
-static enum gauge_status read_row(const struct part *part, const struct csv_row *row,
-				  const size_t cell_of[PLAIN_COUNT], struct gg_value *value,
-				  struct gauge_error *error)
+static enum gauge_status parse_plain_csv_row(const struct part *part, const struct csv_row *row,
+					     const size_t cell_of[PLAIN_COUNT],
+					     struct gg_value *value, struct gauge_error *error)
 {
 	struct part_parameter *parameter = &value->parameter;
 	const char *cells[PLAIN_COUNT];
@@ -125,7 +126,7 @@ static enum gauge_status read_row(const struct part *part, const struct csv_row 
 	if (parameter_touches_keys(part, parameter))
 		parameter->group = GROUP_KEYS;
 
-	const enum gauge_status status = read_value(cells, value, error);
+	const enum gauge_status status = parse_plain_csv_value_cell(cells, value, error);
 
 	if (status != GAUGE_OK)
 		error_replace_message_if_secret_key(parameter, error);
@@ -186,8 +187,8 @@ static size_t count_rows_not_in_table(const struct gg_file *gg, const struct par
  * several tables fit, returns NULL, and the connected gauge determines the model later. If no table
  * fits, returns the closest model, so that the error can show the first row that differs.
  */
-static const struct part *find_part_that_fits_rows(const struct catalog *catalog,
-						   const struct gg_file *gg)
+static const struct part *find_part_that_best_fits_rows(const struct catalog *catalog,
+							const struct gg_file *gg)
 {
 	const struct part *nearest = NULL;
 	size_t fewest = SIZE_MAX;
@@ -212,7 +213,7 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 				 struct gauge_error *error)
 {
 	struct gg_file *gg = image->gg;
-	char *next = gg->text.text + (find_headings(gg->text.text) - gg->text.text);
+	char *next = gg->text.text + (find_plain_csv_heading_line(gg->text.text) - gg->text.text);
 	const char separator = csv_guess_separator(next);
 	size_t cell_of[PLAIN_COUNT] = { 0 }, line = 1;
 	struct csv_row row;
@@ -234,7 +235,8 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 					 "over the limit of %d rows", GG_ROW_LIMIT);
 
 		struct gg_value value = { .class_name = "", .subclass_name = "", .line = line };
-		enum gauge_status status = read_row(options->part, &row, cell_of, &value, error);
+		enum gauge_status status =
+			parse_plain_csv_row(options->part, &row, cell_of, &value, error);
 
 		if (status == GAUGE_OK)
 			status = gg_add_value_unless_repeated(gg, &value, error);
@@ -247,7 +249,7 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 	if (gg->rows == 0)
 		return LINE_FAIL(image, line, error, "syntax",
 				 "the file has headings, but no rows");
-	image->target.part =
-		options->part ? options->part : find_part_that_fits_rows(&options->catalog, gg);
+	image->target.part = options->part ? options->part
+					   : find_part_that_best_fits_rows(&options->catalog, gg);
 	return GAUGE_OK;
 }

@@ -92,8 +92,9 @@ static bool find_key_half(const struct part *part, const char *name, struct part
 	return false;
 }
 
-static enum gauge_status fail_unknown_name(const struct part *part, const struct gg_row *row,
-					   struct gauge_error *error)
+static enum gauge_status fail_unknown_parameter_name(const struct part *part,
+						     const struct gg_row *row,
+						     struct gauge_error *error)
 {
 	struct spelling_suggestion suggestion = { .word = row->cells[COLUMN_NAME] };
 
@@ -113,8 +114,10 @@ static enum gauge_status fail_unknown_name(const struct part *part, const struct
  * subclasses may use the same parameter name. If the table does not know the row's subclass name,
  * only the parameter name is compared.
  */
-static enum gauge_status find_parameter(const struct part *part, const struct gg_row *row,
-					struct part_parameter *found, struct gauge_error *error)
+static enum gauge_status find_parameter_named_in_row(const struct part *part,
+						     const struct gg_row *row,
+						     struct part_parameter *found,
+						     struct gauge_error *error)
 {
 	const char *name = row->cells[COLUMN_NAME], *subclass = row->cells[COLUMN_SUBCLASS];
 	const bool subclass_counts = has_subclass_named(part, subclass);
@@ -138,7 +141,7 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 	if (matches == 1 || find_manufacturer_info_byte(part, name, found) ||
 	    find_key_half(part, name, found))
 		return GAUGE_OK;
-	return fail_unknown_name(part, row, error);
+	return fail_unknown_parameter_name(part, row, error);
 }
 
 /* The value of a row as TI's software displayed it, parsed as a decimal number. */
@@ -148,9 +151,9 @@ struct displayed_value {
 	int decimals;
 };
 
-static enum gauge_status fail_ambiguous(const struct part_parameter *parameter,
-					const struct displayed_value *shown,
-					struct gauge_error *error)
+static enum gauge_status fail_ambiguous_scaling(const struct part_parameter *parameter,
+						const struct displayed_value *shown,
+						struct gauge_error *error)
 {
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
@@ -170,7 +173,7 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 		return FAIL(error, GAUGE_BAD_INPUT, "unit", "give %s in degC, not in '%.20s'",
 			    parameter->id, unit);
 	if (isdigit((uint8_t)unit[0]) || gg_names_match_loosely(unit, "num"))
-		return shown->decimals ? fail_ambiguous(parameter, shown, error)
+		return shown->decimals ? fail_ambiguous_scaling(parameter, shown, error)
 				       : gg_encode_number_without_rounding(parameter, shown->number,
 									   bytes, error);
 	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
@@ -196,9 +199,9 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
  * incompatible, a whole number is stored unchanged, because TI sometimes gives a wrong unit, such
  * as mA for mAh.
  */
-static enum gauge_status encode_quantity(const struct part_parameter *parameter,
-					 const struct displayed_value *shown, uint8_t *bytes,
-					 struct gauge_error *error)
+static enum gauge_status convert_unit_and_encode_number(const struct part_parameter *parameter,
+							const struct displayed_value *shown,
+							uint8_t *bytes, struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
 	const bool has_unit = strchr(unit, '%') || (!gg_names_match_loosely(unit, "") &&
@@ -223,7 +226,7 @@ static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 	if (has_unit && gg_names_match_loosely(unit, parameter->unit))
 		return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
-		return fail_ambiguous(parameter, shown, error);
+		return fail_ambiguous_scaling(parameter, shown, error);
 	return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 }
 
@@ -235,7 +238,7 @@ static enum gauge_status encode_with_display_format(struct gauge_image *image,
 {
 	char read[DISPLAY_FORMULA_SIZE], write[DISPLAY_FORMULA_SIZE];
 
-	if (display_integer_means_stored(display) && !shown->unit && shown->number != 0) {
+	if (display_formula_takes_integer_as_raw(display) && !shown->unit && shown->number != 0) {
 		image_store_warning(image, value->line,
 				    "%s is left out: a .gg does not tell its unit",
 				    value->parameter.id);
@@ -263,10 +266,11 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 	const struct display_formula *display = gg_find_display_for_unit(parameter, shown.unit);
 	char plain[32];
 
-	TRY(gg_parse_displayed_number(shown.text,
-				      parameter->type.kind == VALUE_FLOAT ||
-					      (display && display_decimals(display) >= 3),
-				      &shown.number, &shown.decimals, error));
+	TRY(gg_parse_displayed_number(
+		shown.text,
+		parameter->type.kind == VALUE_FLOAT ||
+			(display && display_formula_decimal_places(display) >= 3),
+		&shown.number, &shown.decimals, error));
 	/*
 	 * A display format with a factor of 1 only relabels the stored integer, so it cannot
 	 * produce a fraction. If the number has a fraction, ignore the display format and convert
@@ -278,9 +282,9 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 	 * TI's software always shows decimals in this display format. So a number without decimals
 	 * was not scaled for display: treat it as the raw value that the gauge stores.
 	 */
-	if (display && display_decimals(display) && !shown.decimals &&
+	if (display && display_formula_decimal_places(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
-	    (display_integer_means_stored(display) || !shown.unit)) {
+	    (display_formula_takes_integer_as_raw(display) || !shown.unit)) {
 		if (shown.unit && shown.number != 0)
 			image_store_warning(
 				image, value->line,
@@ -300,7 +304,8 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 	if (sense_resistor_constant(parameter) > 0 &&
 	    bare_value_refuse_if_ambiguous(
 		    parameter, parameter->id,
-		    decimal_printf(plain, sizeof(plain), "%.10g", shown.number), error) != GAUGE_OK)
+		    decimal_snprintf_in_c_locale(plain, sizeof(plain), "%.10g", shown.number),
+		    error) != GAUGE_OK)
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "ambiguous",
 			"'%.40s' is ambiguous: it looks like milliohms, but its unit is '%.20s'; "
@@ -308,7 +313,7 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 			shown.text, shown.unit, parameter->id);
 	if (gg_unit_is_tenths_of_degree(parameter))
 		return encode_temperature(parameter, &shown, value->bytes, error);
-	return encode_quantity(parameter, &shown, value->bytes, error);
+	return convert_unit_and_encode_number(parameter, &shown, value->bytes, error);
 }
 
 enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struct gg_row *row,
@@ -321,7 +326,7 @@ enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struc
 	if (strlen(row->cells[COLUMN_NAME]) + strlen(row->cells[COLUMN_SUBCLASS]) > NAMES_MAX_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "the names are over the limit of %d characters", NAMES_MAX_SIZE);
-	TRY(find_parameter(image->target.part, row, parameter, error));
+	TRY(find_parameter_named_in_row(image->target.part, row, parameter, error));
 	value->by_name = true;
 	value->has_factory = parameter->factory != NULL;
 	if (value->has_factory)

@@ -58,15 +58,15 @@ static bool has_gg_section_headers(const char *text)
 	return false;
 }
 
-static bool has_headings(const char *text)
+static bool has_column_headings(const char *text)
 {
 	return strcasestr(text, FIELD_ORDER) || strcasestr(text, column_names[COLUMN_NAME]);
 }
 
-bool gg_recognise(const char *text)
+bool gg_text_looks_like_export(const char *text)
 {
-	return strcasestr(text, TITLE) || has_headings(text) || has_gg_section_headers(text) ||
-	       plain_csv_recognise(text);
+	return strcasestr(text, TITLE) || has_column_headings(text) ||
+	       has_gg_section_headers(text) || plain_csv_has_heading_line(text);
 }
 
 /*
@@ -109,7 +109,7 @@ static bool parse_firmware_version_into_target(const char *text, struct image_ta
 }
 
 /* Reads the device type and firmware from a name such as "bq27541 v2.00". */
-static void parse_identity_from_name(const char *text, struct image_target *target)
+static void parse_identity_from_device_name(const char *text, struct image_target *target)
 {
 	const char *digits = text + strlen("bq27");
 	uint32_t type;
@@ -138,7 +138,7 @@ static enum gauge_status parse_identity_header_line(struct gg_text_reader *reade
 		if (!parse_firmware_version_into_target(text, target))
 			return READ_FAIL(reader, "expected a Firmware Version such as 2.24");
 	} else if (skip_words_if_present(&text, "Device Name") && !target->has_device_type) {
-		parse_identity_from_name(text, target);
+		parse_identity_from_device_name(text, target);
 	}
 	return GAUGE_OK;
 }
@@ -147,7 +147,7 @@ static enum gauge_status parse_identity_header_line(struct gg_text_reader *reade
  * Finds the Device Name in the header or the rows, so that an error message can show the gauge
  * model.
  */
-static void find_device_name(const char *text, struct gg_file *gg)
+static void extract_device_name_from_text(const char *text, struct gg_file *gg)
 {
 	for (const char *at = text; (at = strcasestr(at, "Device")); at++) {
 		const char *name = at;
@@ -162,7 +162,7 @@ static void find_device_name(const char *text, struct gg_file *gg)
 	}
 }
 
-static enum gg_column find_column(const char *name)
+static enum gg_column gg_column_for_heading(const char *name)
 {
 	if (gg_names_match_loosely(name, "Units"))
 		return COLUMN_UNIT;
@@ -176,7 +176,7 @@ static enum gg_column find_column(const char *name)
  * Reads the line that contains the column headings. Quotes are not parsed, because no heading
  * contains a separator.
  */
-static enum gauge_status read_headings(struct gg_text_reader *reader, char *text)
+static enum gauge_status parse_column_headings(struct gg_text_reader *reader, char *text)
 {
 	const uint32_t basic = 1u << COLUMN_NAME | 1u << COLUMN_VALUE;
 	const uint32_t located = 1u << COLUMN_TYPE | 1u << COLUMN_LENGTH | 1u << COLUMN_FORMAT;
@@ -188,7 +188,7 @@ static enum gauge_status read_headings(struct gg_text_reader *reader, char *text
 		memset(label, ' ', strlen(FIELD_ORDER));
 	for (size_t i = 0; text; i++) {
 		const char *name = strsep(&text, separators);
-		const enum gg_column column = find_column(name);
+		const enum gg_column column = gg_column_for_heading(name);
 
 		if (i < CSV_MAX_CELLS)
 			reader->columns[i] = column;
@@ -247,10 +247,10 @@ static enum gauge_status add_csv_row(struct gg_text_reader *reader, const struct
 		if (reader->columns[i] < COLUMN_COUNT)
 			row.cells[reader->columns[i]] = cells->cells[i];
 	row.has_unit = true;
-	return gg_add_row(reader->options, reader->image, &row, reader->error);
+	return gg_parse_row_and_add_value(reader->options, reader->image, &row, reader->error);
 }
 
-static enum gauge_status read_csv_row(struct gg_text_reader *reader)
+static enum gauge_status read_and_add_next_csv_row(struct gg_text_reader *reader)
 {
 	struct csv_row cells;
 	char separator = reader->separator;
@@ -286,7 +286,7 @@ static bool is_heading_line(char *line)
 
 	*end = '\0';
 
-	const bool found = has_headings(line);
+	const bool found = has_column_headings(line);
 
 	*end = last;
 	return found;
@@ -299,15 +299,15 @@ static enum gauge_status read_csv_header_or_row(struct gg_text_reader *reader, c
 	if (is_heading_line(start) && (is_comment || reader->image->gg->rows == 0)) {
 		char *line = read_next_line(reader);
 
-		return reader->image->gg->rows ? GAUGE_OK : read_headings(reader, line);
+		return reader->image->gg->rows ? GAUGE_OK : parse_column_headings(reader, line);
 	}
 	if (!is_comment)
-		return read_csv_row(reader);
+		return read_and_add_next_csv_row(reader);
 	read_next_line(reader);
 	return reader->image->gg->rows ? GAUGE_OK : parse_identity_header_line(reader, start + 1);
 }
 
-static enum gauge_status read_gg_line(struct gg_text_reader *reader)
+static enum gauge_status parse_ini_style_gg_line(struct gg_text_reader *reader)
 {
 	char *line = read_next_line(reader), *equals = strchr(line, '=');
 	struct gg_row row = make_empty_gg_row(reader);
@@ -332,10 +332,10 @@ static enum gauge_status read_gg_line(struct gg_text_reader *reader)
 	row.cells[COLUMN_SUBCLASS] = reader->subclass;
 	row.cells[COLUMN_NAME] = csv_trim(line);
 	row.cells[COLUMN_VALUE] = csv_trim(equals + 1);
-	return gg_add_row(reader->options, reader->image, &row, reader->error);
+	return gg_parse_row_and_add_value(reader->options, reader->image, &row, reader->error);
 }
 
-static enum gauge_status read_lines(struct gg_text_reader *reader, bool is_gg)
+static enum gauge_status parse_all_export_lines(struct gg_text_reader *reader, bool is_gg)
 {
 	while (*reader->next) {
 		char *start = reader->next + strspn(reader->next, BLANKS "\"");
@@ -348,20 +348,23 @@ static enum gauge_status read_lines(struct gg_text_reader *reader, bool is_gg)
 		if (++reader->lines_with_text > GG_ROW_LIMIT)
 			return LINE_FAIL(reader->image, reader->line, reader->error, "too-large",
 					 "over the limit of %d rows", GG_ROW_LIMIT);
-		TRY(is_gg ? read_gg_line(reader) : read_csv_header_or_row(reader, start));
+		TRY(is_gg ? parse_ini_style_gg_line(reader)
+			  : read_csv_header_or_row(reader, start));
 	}
 	if (reader->image->gg->rows == 0)
 		return READ_FAIL(reader, "the export ends before its first parameter");
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status fail_hex_dump_unsupported(struct gauge_image *image,
+						   struct gauge_error *error)
 {
 	const char *name = image->gg->device_name;
 	enum gauge_status status;
 
 	if (*name && strncasecmp(name, "bq27", strlen("bq27")) != 0)
-		status = gg_fail_other_part(image, "it is a hex dump, and not of a bq27xxx", error);
+		status = gg_fail_export_from_other_part(
+			image, "it is a hex dump, and not of a bq27xxx", error);
 	else
 		status = FAIL(
 			error, GAUGE_BAD_INPUT, "unsupported",
@@ -382,7 +385,7 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
 		.columns = { COLUMN_CLASS, COLUMN_SUBCLASS, COLUMN_NAME, COLUMN_VALUE,
 			     COLUMN_UNIT },
 		.column_count = 5,
-		.awaits_headings = has_headings(text->text),
+		.awaits_headings = has_column_headings(text->text),
 	};
 	const bool is_gg = has_gg_section_headers(text->text);
 
@@ -393,10 +396,10 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
 	image->source = SOURCE_GG;
 	image->format = is_gg ? "gg" : "gg.csv";
 	image->snapshot = true;
-	if (plain_csv_recognise(reader.next))
+	if (plain_csv_has_heading_line(reader.next))
 		return plain_csv_read(options, image, error);
-	find_device_name(reader.next, image->gg);
+	extract_device_name_from_text(reader.next, image->gg);
 	if (strcasestr(reader.next, TITLE " Binary Image"))
-		return refuse_hex_dump(image, error);
-	return read_lines(&reader, is_gg);
+		return fail_hex_dump_unsupported(image, error);
+	return parse_all_export_lines(&reader, is_gg);
 }

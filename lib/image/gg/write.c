@@ -26,7 +26,7 @@ struct gg_row_fields {
  * Copies a label into a CSV field. Separators and quotes become blanks, because bqtool cannot read
  * quoted fields. Leading characters that would start a spreadsheet formula are dropped.
  */
-static void sanitise_csv_label(char cell[CELL_SIZE], const char *label)
+static void set_cell_to_sanitised_label(char cell[CELL_SIZE], const char *label)
 {
 	text_copy(cell, CELL_SIZE, label + strspn(label, "=+-@* "));
 	text_make_printable(cell);
@@ -42,8 +42,8 @@ static void format_stored_value(char cell[CELL_SIZE], const struct part_paramete
 	else if (parameter->type.kind == VALUE_STRING)
 		snprintf(cell, CELL_SIZE, "%.*s", bytes[0], (const char *)bytes + 1);
 	else
-		decimal_printf(cell, CELL_SIZE, "%.10g",
-			       value_decode_number(parameter->type, bytes));
+		decimal_snprintf_in_c_locale(cell, CELL_SIZE, "%.10g",
+					     value_decode_number(parameter->type, bytes));
 }
 
 static void format_limit(char cell[CELL_SIZE], const struct part_parameter *parameter, double limit)
@@ -51,7 +51,7 @@ static void format_limit(char cell[CELL_SIZE], const struct part_parameter *para
 	if (parameter->type.kind == VALUE_HEX)
 		snprintf(cell, CELL_SIZE, "%0*lx", 2 * parameter->type.size, (unsigned long)limit);
 	else
-		decimal_printf(cell, CELL_SIZE, "%.10g", limit);
+		decimal_snprintf_in_c_locale(cell, CELL_SIZE, "%.10g", limit);
 }
 
 /*
@@ -65,25 +65,27 @@ static void format_shown_number(struct gg_row_fields *cells, const struct part_p
 		parameter->display_count ? parameter->displays : NULL;
 
 	if (display && display->factor == 1 && !display->is_doubtful) {
-		sanitise_csv_label(cells->text[COLUMN_FORMAT], "d");
-		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
+		set_cell_to_sanitised_label(cells->text[COLUMN_FORMAT], "d");
+		set_cell_to_sanitised_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display && !display->is_doubtful &&
 		   fabs(display_formula_apply(display, stored)) < 1e9) {
-		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
-			       display_decimals(display), display_formula_apply(display, stored));
-		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display_decimals(display),
-			 "ffffffff");
+		decimal_snprintf_in_c_locale(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
+					     display_formula_decimal_places(display),
+					     display_formula_apply(display, stored));
+		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s",
+			 display_formula_decimal_places(display), "ffffffff");
 		gg_format_display_formulas(display, cells->text[COLUMN_READ],
 					   cells->text[COLUMN_WRITE]);
-		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
+		set_cell_to_sanitised_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (gg_unit_is_tenths_of_degree(parameter)) {
-		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
-		sanitise_csv_label(cells->text[COLUMN_FORMAT], "ddd.d");
-		sanitise_csv_label(cells->text[COLUMN_UNIT], "degC");
-		sanitise_csv_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
+		decimal_snprintf_in_c_locale(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f",
+					     stored / 10);
+		set_cell_to_sanitised_label(cells->text[COLUMN_FORMAT], "ddd.d");
+		set_cell_to_sanitised_label(cells->text[COLUMN_UNIT], "degC");
+		set_cell_to_sanitised_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
 	} else {
-		sanitise_csv_label(cells->text[COLUMN_FORMAT],
-				   parameter->type.kind == VALUE_FLOAT ? "f" : "d");
+		set_cell_to_sanitised_label(cells->text[COLUMN_FORMAT],
+					    parameter->type.kind == VALUE_FLOAT ? "f" : "d");
 	}
 }
 
@@ -92,12 +94,12 @@ static void format_value_cells(struct gg_row_fields *cells, const struct part_pa
 {
 	format_stored_value(cells->text[COLUMN_VALUE], parameter, bytes);
 	format_stored_value(cells->text[COLUMN_RAW], parameter, bytes);
-	sanitise_csv_label(cells->text[COLUMN_READ], "x");
-	sanitise_csv_label(cells->text[COLUMN_WRITE], "x");
-	sanitise_csv_label(cells->text[COLUMN_UNIT], parameter->unit);
-	sanitise_csv_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
+	set_cell_to_sanitised_label(cells->text[COLUMN_READ], "x");
+	set_cell_to_sanitised_label(cells->text[COLUMN_WRITE], "x");
+	set_cell_to_sanitised_label(cells->text[COLUMN_UNIT], parameter->unit);
+	set_cell_to_sanitised_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
 	if (parameter->type.kind == VALUE_STRING) {
-		sanitise_csv_label(cells->text[COLUMN_FORMAT], "s");
+		set_cell_to_sanitised_label(cells->text[COLUMN_FORMAT], "s");
 		return;
 	}
 	if (parameter->factory)
@@ -110,10 +112,10 @@ static void format_value_cells(struct gg_row_fields *cells, const struct part_pa
 	}
 	snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "%.*s", 2 * parameter->type.size,
 		 "hhhhhhhh");
-	sanitise_csv_label(cells->text[COLUMN_UNIT], "hex");
+	set_cell_to_sanitised_label(cells->text[COLUMN_UNIT], "hex");
 }
 
-static void add_gg_row(struct image_output *output, const struct part_parameter *parameter,
+static void add_gg_row(struct image_writer_state *output, const struct part_parameter *parameter,
 		       const uint8_t *bytes)
 {
 	static const char *const letters[] = { [VALUE_SIGNED] = "I",
@@ -125,15 +127,15 @@ static void add_gg_row(struct image_output *output, const struct part_parameter 
 		part_subclass(output->image->target.part, parameter->subclass);
 	struct gg_row_fields cells = { 0 };
 
-	sanitise_csv_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
-	sanitise_csv_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
-	sanitise_csv_label(cells.text[COLUMN_NAME], parameter->name);
-	sanitise_csv_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
+	set_cell_to_sanitised_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
+	set_cell_to_sanitised_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
+	set_cell_to_sanitised_label(cells.text[COLUMN_NAME], parameter->name);
+	set_cell_to_sanitised_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
 	snprintf(cells.text[COLUMN_LENGTH], CELL_SIZE, "%u", parameter->type.size);
 	snprintf(cells.text[COLUMN_ADDRESS], CELL_SIZE, "0x%02x0000%02x", parameter->subclass,
 		 parameter->offset);
 	if (parameter->evidence == EVIDENCE_UNCONFIRMED)
-		sanitise_csv_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
+		set_cell_to_sanitised_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
 	format_value_cells(&cells, parameter, bytes);
 	for (size_t i = 0; i < COLUMN_COUNT; i++)
 		buffer_printf(&output->text, "%s%s", cells.text[i],
@@ -148,7 +150,7 @@ static void add_gg_row(struct image_output *output, const struct part_parameter 
 static bool value_fits_one_csv_field(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (parameter->type.kind != VALUE_STRING)
-		return value_is_number(parameter->type);
+		return value_type_is_number(parameter->type);
 	if (bytes[0] >= parameter->type.size)
 		return false;
 	for (size_t i = 1; i < parameter->type.size; i++) {
@@ -163,7 +165,7 @@ static bool value_fits_one_csv_field(const struct part_parameter *parameter, con
 	return true;
 }
 
-static void add_gg_row_for_each_byte(struct image_output *output,
+static void add_gg_row_for_each_byte(struct image_writer_state *output,
 				     const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	char name[CELL_SIZE];
@@ -182,7 +184,7 @@ static void add_gg_row_for_each_byte(struct image_output *output,
 	}
 }
 
-static void add_gg_header(struct image_output *output)
+static void add_gg_header(struct image_writer_state *output)
 {
 	uint16_t word;
 
@@ -206,7 +208,8 @@ static void add_gg_header(struct image_output *output)
  * Counts the consecutive bytes of the block, from `start`, that are known and belong to no
  * parameter of the table.
  */
-static size_t count_unnamed_bytes(const struct part *part, const struct block *block, size_t start)
+static size_t count_consecutive_unnamed_bytes(const struct part *part, const struct block *block,
+					      size_t start)
 {
 	size_t end = start;
 
@@ -217,7 +220,7 @@ static size_t count_unnamed_bytes(const struct part *part, const struct block *b
 	return end - start;
 }
 
-static void warn_of_unnamed_bytes(const struct image_output *output, const struct part *part)
+static void warn_of_unnamed_bytes(const struct image_writer_state *output, const struct part *part)
 {
 	size_t count = 0;
 
@@ -225,7 +228,8 @@ static void warn_of_unnamed_bytes(const struct image_output *output, const struc
 		const struct block *block = &output->contents.blocks[i];
 
 		for (size_t at = 0; at < BLOCK_SIZE; at++)
-			count += block->data[at] && count_unnamed_bytes(part, block, at) > 0;
+			count += block->data[at] &&
+				 count_consecutive_unnamed_bytes(part, block, at) > 0;
 	}
 	if (count > 0)
 		options_warn(output->options, NULL, NULL,
@@ -234,8 +238,8 @@ static void warn_of_unnamed_bytes(const struct image_output *output, const struc
 }
 
 static enum gauge_status add_row_for_each_parameter(
-	struct image_output *output, const struct part *part,
-	void (*add)(struct image_output *, const struct part_parameter *, const uint8_t *),
+	struct image_writer_state *output, const struct part *part,
+	void (*add)(struct image_writer_state *, const struct part_parameter *, const uint8_t *),
 	struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -256,8 +260,8 @@ static enum gauge_status add_row_for_each_parameter(
 	return GAUGE_OK;
 }
 
-static void add_gg_parameter(struct image_output *output, const struct part_parameter *parameter,
-			     const uint8_t *bytes)
+static void add_gg_rows_for_parameter(struct image_writer_state *output,
+				      const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (value_fits_one_csv_field(parameter, bytes))
 		add_gg_row(output, parameter, bytes);
@@ -265,7 +269,8 @@ static void add_gg_parameter(struct image_output *output, const struct part_para
 		add_gg_row_for_each_byte(output, parameter, bytes);
 }
 
-static void warn_of_per_pack_values(const struct image_output *output, const struct part *part)
+static void warn_of_per_pack_values(const struct image_writer_state *output,
+				    const struct part *part)
 {
 	const struct gauge_image *image = output->image;
 	struct block_set rest = output->contents;
@@ -278,7 +283,7 @@ static void warn_of_per_pack_values(const struct image_output *output, const str
 	block_set_wipe(&rest);
 }
 
-enum gauge_status write_gg_csv(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_gg_csv(struct image_writer_state *output, struct gauge_error *error)
 {
 	const struct part *part = output->image->target.part;
 
@@ -291,51 +296,52 @@ enum gauge_status write_gg_csv(struct image_output *output, struct gauge_error *
 	add_gg_header(output);
 	warn_of_unnamed_bytes(output, part);
 	warn_of_per_pack_values(output, part);
-	return add_row_for_each_parameter(output, part, add_gg_parameter, error);
+	return add_row_for_each_parameter(output, part, add_gg_rows_for_parameter, error);
 }
 
-static void add_plain_row(struct image_output *output, const struct part_parameter *parameter,
-			  const uint8_t *bytes)
+static void add_plain_csv_row(struct image_writer_state *output,
+			      const struct part_parameter *parameter, const uint8_t *bytes)
 {
-	const char *group = group_name(
-		group_at(output->image->target.part, parameter->subclass, parameter->offset));
+	const char *group = group_name(group_of_data_flash_byte(
+		output->image->target.part, parameter->subclass, parameter->offset));
 	char cell[CELL_SIZE], type[VALUE_TYPE_TEXT_SIZE];
 	struct buffer *text = &output->text;
 	struct scaled_parameter room;
 
-	csv_add_text(text, parameter->id);
+	csv_append_escaped_cell(text, parameter->id);
 	buffer_printf(text, ",");
 	if (parameter->type.kind == VALUE_STRING) {
 		cJSON *value = value_to_json(parameter, bytes);
 
 		text_copy(cell, sizeof(cell), cJSON_IsString(value) ? value->valuestring : "");
 		text_make_printable(cell);
-		csv_add_text(text, cell);
+		csv_append_escaped_cell(text, cell);
 		json_wipe_and_delete(value);
 	} else {
 		format_stored_value(cell, parameter, bytes);
 		buffer_printf(text, "%s%s", parameter->type.kind == VALUE_HEX ? "0x" : "", cell);
 	}
 	buffer_printf(text, ",");
-	csv_add_text(text, scale_apply_to_parameter_unit(output->image->target.part, parameter,
-							 &output->contents, NULL, &room)
-				   ->unit);
+	csv_append_escaped_cell(text,
+				scale_apply_to_parameter_unit(output->image->target.part, parameter,
+							      &output->contents, NULL, &room)
+					->unit);
 	buffer_printf(text, ",%u,%u,%s,%s\r\n", parameter->subclass, parameter->offset,
 		      value_type_format(parameter->type, type), group ? group : "");
 	explicit_bzero(cell, sizeof(cell));
 }
 
-enum gauge_status write_plain_csv(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_plain_csv(struct image_writer_state *output, struct gauge_error *error)
 {
 	const struct part *part = output->image->target.part;
 
 	buffer_printf(&output->text, "name,value,unit,subclass,offset,type,group\r\n");
-	TRY(add_row_for_each_parameter(output, part, add_plain_row, error));
+	TRY(add_row_for_each_parameter(output, part, add_plain_csv_row, error));
 	for (size_t i = 0; i < output->contents.count; i++) {
 		const struct block *block = &output->contents.blocks[i];
 
 		for (size_t at = 0, size; at < BLOCK_SIZE; at += size + 1) {
-			size = count_unnamed_bytes(part, block, at);
+			size = count_consecutive_unnamed_bytes(part, block, at);
 
 			const struct part_parameter run = {
 				.id = "",
@@ -354,7 +360,7 @@ enum gauge_status write_plain_csv(struct image_output *output, struct gauge_erro
 						    output->image->path, run.subclass,
 						    run.offset + byte - at);
 			if (size > 0)
-				add_plain_row(output, &run, &block->data[at]);
+				add_plain_csv_row(output, &run, &block->data[at]);
 		}
 	}
 	return GAUGE_OK;

@@ -37,7 +37,7 @@ static void set_printable_label(cJSON *object, const char *key, const char *text
  * history. The group is needed because flashing a dump would otherwise copy those values to other
  * packs.
  */
-static enum parameter_group guess_group(const struct gg_value *value)
+static enum parameter_group guess_parameter_group_from_names(const struct gg_value *value)
 {
 	if (strcasestr(value->subclass_name, "Manufacturer Info"))
 		return GROUP_INFO;
@@ -54,7 +54,8 @@ static enum parameter_group guess_group(const struct gg_value *value)
 	return GROUP_NONE;
 }
 
-static void add_subclass(struct part_table_draft *table, const struct gg_value *value)
+static void add_subclass_to_draft_if_new(struct part_table_draft *table,
+					 const struct gg_value *value)
 {
 	const uint8_t id = value->parameter.subclass;
 	char key[4];
@@ -64,7 +65,7 @@ static void add_subclass(struct part_table_draft *table, const struct gg_value *
 		return;
 
 	cJSON *entry = json_get_or_add_object(table->subclasses, key);
-	const char *group = group_name(guess_group(value));
+	const char *group = group_name(guess_parameter_group_from_names(value));
 
 	set_printable_label(entry, "class", value->class_name);
 	set_printable_label(entry, "name", value->subclass_name);
@@ -125,7 +126,8 @@ static void make_parameter_id(const struct part_table_draft *table,
  * Adds the export's limits and default to a parameter's entry. The limits are left out if the
  * export's own default lies outside them, because they are then not reliable.
  */
-static void add_limits_if_consistent(cJSON *entry, const struct gg_value *value, bool has_base_row)
+static void add_limits_and_default_to_entry(cJSON *entry, const struct gg_value *value,
+					    bool has_base_row)
 {
 	const struct part_parameter *own = &value->parameter;
 	struct gauge_error ignored;
@@ -143,7 +145,7 @@ static void add_limits_if_consistent(cJSON *entry, const struct gg_value *value,
 		 value->has_factory ? value_to_json(own, value->factory) : cJSON_CreateNull());
 }
 
-static void add_parameter(struct part_table_draft *table, const struct gg_value *value)
+static void add_parameter_to_draft(struct part_table_draft *table, const struct gg_value *value)
 {
 	const struct part_parameter *own = &value->parameter,
 				    *row = find_base_parameter(table, own);
@@ -169,7 +171,7 @@ static void add_parameter(struct part_table_draft *table, const struct gg_value 
 	set_printable_label(entry, "name", own->name);
 	json_set_text(entry, "at", at);
 	json_set_text(entry, "type", value_type_format(keeps_type ? row->type : own->type, type));
-	add_limits_if_consistent(entry, value, row != NULL);
+	add_limits_and_default_to_entry(entry, value, row != NULL);
 	if (!row && *own->unit && !gg_names_match_loosely(own->unit, "num"))
 		set_printable_label(entry, "unit", own->unit);
 	if (!row && strcasestr(own->name, "Cycle Count"))
@@ -187,13 +189,13 @@ static bool is_byte_of_longer_field(const struct part *base, const struct part_p
 	const struct part_parameter *row =
 		base ? part_parameter_at(base, own->subclass, own->offset) : NULL;
 
-	return row && own->type.size == 1 && !value_is_number(row->type) &&
+	return row && own->type.size == 1 && !value_type_is_number(row->type) &&
 	       (row->evidence != EVIDENCE_UNCONFIRMED || own->evidence == EVIDENCE_UNCONFIRMED ||
 		row->group == GROUP_INFO);
 }
 
-static enum gauge_status add_identity(const struct image_output *output, cJSON *root,
-				      struct gauge_error *error)
+static enum gauge_status add_identity_and_name_to_table(const struct image_writer_state *output,
+							cJSON *root, struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
 	cJSON *identity =
@@ -216,8 +218,9 @@ static enum gauge_status add_identity(const struct image_output *output, cJSON *
 	return GAUGE_OK;
 }
 
-static enum gauge_status build_part_table_json(struct image_output *output, const struct part *base,
-					       cJSON *root, struct gauge_error *error)
+static enum gauge_status build_part_table_json(struct image_writer_state *output,
+					       const struct part *base, cJSON *root,
+					       struct gauge_error *error)
 {
 	const struct gg_file *gg = output->image->gg;
 	struct part_table_draft table = { .base = base };
@@ -227,7 +230,7 @@ static enum gauge_status build_part_table_json(struct image_output *output, cons
 	if (base)
 		json_set_text(root, "base", base->name);
 	else
-		TRY(add_identity(output, root, error));
+		TRY(add_identity_and_name_to_table(output, root, error));
 	json_set_text(root, "evidence",
 		      base ? "The built-in table, and over it the rows of a long .gg.csv export."
 			   : "The rows of a long .gg.csv export.");
@@ -236,14 +239,14 @@ static enum gauge_status build_part_table_json(struct image_output *output, cons
 	for (size_t i = 0; i < gg->count; i++) {
 		if (is_byte_of_longer_field(base, &gg->values[i].parameter))
 			continue;
-		add_subclass(&table, &gg->values[i]);
-		add_parameter(&table, &gg->values[i]);
+		add_subclass_to_draft_if_new(&table, &gg->values[i]);
+		add_parameter_to_draft(&table, &gg->values[i]);
 	}
-	json_print(root, &output->text);
+	json_format_into_buffer(root, &output->text);
 	return output->text.failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
-enum gauge_status write_part_table(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_part_table(struct image_writer_state *output, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	struct part *base = NULL, *loaded = NULL;

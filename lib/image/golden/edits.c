@@ -47,7 +47,7 @@ static double donor_parameter_value(const struct golden_editor *editor, const ch
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	if (!parameter || !value_is_number(parameter->type) ||
+	if (!parameter || !value_type_is_number(parameter->type) ||
 	    !block_set_get_value(editor->donor, parameter, bytes))
 		return NAN;
 	return value_decode_number(parameter->type, bytes);
@@ -184,7 +184,8 @@ static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor
  * has two profiles, plus default profiles. All need the learned values, because the gauge starts
  * each newly inserted battery from the defaults.
  */
-static enum gauge_status copy_learned_profile(struct golden_editor *editor, size_t profile)
+static enum gauge_status copy_learned_profile_to_all_others(struct golden_editor *editor,
+							    size_t profile)
 {
 	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "default_qmax",
 						"default_qmax_1" };
@@ -270,7 +271,8 @@ enum gauge_status golden_compute_edits(const struct gauge_options *options, cons
 					(uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
 	}
 	if (!isnan(second_status))
-		return copy_learned_profile(&editor, update_status_is_learned(status) ? 0 : 1);
+		return copy_learned_profile_to_all_others(&editor,
+							  update_status_is_learned(status) ? 0 : 1);
 	TRY(add_numeric_edit(&editor, "update_status", STATUS_LEARNED));
 	return part_parameter(part, "ra_flag") ? check_ra_and_set_max_delta(&editor) : GAUGE_OK;
 }

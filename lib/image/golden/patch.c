@@ -71,7 +71,7 @@ static size_t find_candidate_addresses(const struct data_flash_patcher *patcher,
 	size_t count = 0;
 
 	if (!subclass->size ||
-	    !block_set_get(patcher->donor, subclass->id, 0, bytes, subclass->size))
+	    !block_set_get_bytes(patcher->donor, subclass->id, 0, bytes, subclass->size))
 		return 0;
 	for (size_t at = 0; at + subclass->size <= ROM_COPY_BUFFER; at++)
 		if (memcmp(&patcher->original[at], bytes, subclass->size) == 0 &&
@@ -88,8 +88,8 @@ static bool subclasses_are_interchangeable(const struct data_flash_patcher *patc
 {
 	uint8_t bytes[2][SUBCLASS_MAX_SIZE];
 	bool same = a->size == b->size &&
-		    block_set_get(patcher->donor, a->id, 0, bytes[0], a->size) &&
-		    block_set_get(patcher->donor, b->id, 0, bytes[1], b->size) &&
+		    block_set_get_bytes(patcher->donor, a->id, 0, bytes[0], a->size) &&
+		    block_set_get_bytes(patcher->donor, b->id, 0, bytes[1], b->size) &&
 		    memcmp(bytes[0], bytes[1], a->size) == 0;
 
 	if (same) {
@@ -129,8 +129,8 @@ static bool patch_subclass_if_unambiguous(struct data_flash_patcher *patcher,
 	return true;
 }
 
-static enum gauge_status fail_changed_subclass(const struct data_flash_patcher *patcher,
-					       uint8_t subclass)
+static enum gauge_status fail_subclass_bytes_not_in_image(const struct data_flash_patcher *patcher,
+							  uint8_t subclass)
 {
 	return FAIL(patcher->error, GAUGE_REFUSED, "no-layout",
 		    "the bytes of subclass %u are not in the image as the gauge showed them; if "
@@ -167,7 +167,7 @@ static enum gauge_status patch_subclasses_by_search(struct data_flash_patcher *p
 		const size_t count = find_candidate_addresses(patcher, subclass, places);
 
 		if (count == 0)
-			return fail_changed_subclass(patcher, subclass->id);
+			return fail_subclass_bytes_not_in_image(patcher, subclass->id);
 		if (is_edited)
 			return FAIL(
 				patcher->error, GAUGE_REFUSED, "no-layout",
@@ -192,10 +192,11 @@ static enum gauge_status patch_subclasses_by_layout(struct data_flash_patcher *p
 		 * interface, because the edits were computed from those.
 		 */
 		for (size_t offset = 0; offset < region->size; offset++)
-			if (group_at(patcher->part, region->subclass, offset) != GROUP_NONE &&
+			if (group_of_data_flash_byte(patcher->part, region->subclass, offset) !=
+				    GROUP_NONE &&
 			    block_set_get_byte(patcher->donor, region->subclass, offset, &value) &&
 			    value != patcher->original[region->address + offset])
-				return fail_changed_subclass(patcher, region->subclass);
+				return fail_subclass_bytes_not_in_image(patcher, region->subclass);
 		patch_subclass_at_address(patcher, region->subclass, region->address, region->size);
 	}
 	for (size_t i = 0; i < patcher->edits->count; i++)
@@ -212,7 +213,7 @@ static enum gauge_status patch_subclasses_by_layout(struct data_flash_patcher *p
  * firmware keeps a copy of its last written page there, so the old keys could otherwise survive in
  * it.
  */
-static enum gauge_status update_copy_buffer(struct data_flash_patcher *patcher)
+static enum gauge_status sync_copy_buffer_with_patched_page(struct data_flash_patcher *patcher)
 {
 	const uint8_t *copy = &patcher->original[ROM_COPY_BUFFER];
 
@@ -252,8 +253,8 @@ static enum gauge_status check_keys_and_serial_removed(const struct data_flash_p
 	const char *found = NULL;
 
 	if (subclass)
-		block_set_get(patcher->donor, subclass->id, 0, (uint8_t *)&keys,
-			      subclass->size < sizeof(keys) ? subclass->size : sizeof(keys));
+		block_set_get_bytes(patcher->donor, subclass->id, 0, (uint8_t *)&keys,
+				    subclass->size < sizeof(keys) ? subclass->size : sizeof(keys));
 	if (secret_key_remains_in_data(data, keys.unseal, factory->unseal, ACCESS_KEY_SIZE) ||
 	    secret_key_remains_in_data(data, keys.full_access, factory->full_access,
 				       ACCESS_KEY_SIZE) ||
@@ -287,7 +288,7 @@ enum gauge_status golden_patch_data_flash(const struct part *part,
 					  : patch_subclasses_by_search(&patcher);
 
 	if (status == GAUGE_OK)
-		status = update_copy_buffer(&patcher);
+		status = sync_copy_buffer_with_patched_page(&patcher);
 	if (status == GAUGE_OK)
 		status = check_keys_and_serial_removed(&patcher, serial);
 	explicit_bzero(&patcher, sizeof(patcher));

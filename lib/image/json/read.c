@@ -64,8 +64,9 @@ static enum gauge_status read_target_and_serial(const struct gauge_options *opti
 	if (name)
 		TRY(prefix_json_location_on_error(
 			image, member_of(file->root, "part"),
-			catalog_find(&options->catalog, name, &target->part, error), error));
-	image_choose_part(options, target);
+			catalog_find_by_name(&options->catalog, name, &target->part, error),
+			error));
+	image_set_target_part_and_family(options, target);
 	return GAUGE_OK;
 }
 
@@ -83,8 +84,9 @@ bool json_image_parse_block_name(const char *key, uint8_t *subclass, size_t *off
 	return true;
 }
 
-static enum gauge_status read_block(struct gauge_image *image, const cJSON *member,
-				    struct gauge_error *error)
+static enum gauge_status parse_blocks_member_into_image(struct gauge_image *image,
+							const cJSON *member,
+							struct gauge_error *error)
 {
 	uint8_t subclass, bytes[SUBCLASS_MAX_SIZE];
 	size_t offset, size = 0;
@@ -96,7 +98,7 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 				 member->string);
 	if (cJSON_IsString(member) &&
 	    hex_decode(member->valuestring, bytes, sizeof(bytes) - offset, &size))
-		status = block_set_put(&image->blocks, subclass, offset, bytes, size, error);
+		status = block_set_put_bytes(&image->blocks, subclass, offset, bytes, size, error);
 	else
 		status = FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			      "subclass %u must be pairs of hex digits, for at most %d bytes",
@@ -141,7 +143,8 @@ static void warn_of_unitless_values(struct gauge_image *image)
 		char number[32];
 
 		if (cJSON_IsNumber(member))
-			text = decimal_printf(number, sizeof(number), "%.10g", member->valuedouble);
+			text = decimal_snprintf_in_c_locale(number, sizeof(number), "%.10g",
+							    member->valuedouble);
 		if (text &&
 		    part_find_field(image->target.part, member->string, &field, &doubt) ==
 			    GAUGE_OK &&
@@ -177,7 +180,7 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "%s is over the limit of %zu MiB of text in quotes", image->path,
 			    TEXT_LIMIT >> 20);
-	TRY(json_check_format(file, "gauge-image", 1, error));
+	TRY(json_check_format_name_and_version(file, "gauge-image", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(read_target_and_serial(options, image, error));
 	TRY(json_get_bool(file, file->root, "snapshot", &image->snapshot, error));
@@ -185,7 +188,7 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 	TRY(check_member_is_object(file, "blocks", error));
 	TRY(check_member_is_object(file, "parameters", error));
 	cJSON_ArrayForEach (member, member_of(file->root, "blocks"))
-		TRY(read_block(image, member, error));
+		TRY(parse_blocks_member_into_image(image, member, error));
 	if (!member_of(file->root, "blocks") && !member_of(file->root, "parameters"))
 		return JSON_FAIL(file, file->root, error, "'parameters' is missing");
 	warn_of_unitless_values(image);
@@ -197,8 +200,8 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
  * table has no such parameter. The file's location is kept. If the table has the same id elsewhere,
  * only its limits and its marking as a secret key are copied.
  */
-static void complete_relocated_parameter(const struct part *part, const char *id, const char *unit,
-					 struct part_parameter *parameter)
+static void fill_in_relocated_parameter(const struct part *part, const char *id, const char *unit,
+					struct part_parameter *parameter)
 {
 	const struct part_parameter *known = part ? part_parameter(part, id) : NULL;
 
@@ -237,7 +240,7 @@ enum gauge_status json_image_resolve_field(const struct gauge_image *image, cons
 	TRY(prefix_json_location_on_error(image, member,
 					  part_find_field(part, location, field, error), error));
 	if (!field->in_table)
-		complete_relocated_parameter(part, member->string, unit, &field->parameter);
+		fill_in_relocated_parameter(part, member->string, unit, &field->parameter);
 	return GAUGE_OK;
 }
 
@@ -262,8 +265,8 @@ static bool value_equals_block_bytes(const struct gauge_image *image,
 	return same;
 }
 
-static enum gauge_status read_bit(const struct part_field *field, const cJSON *value,
-				  uint8_t *bytes, struct gauge_error *error)
+static enum gauge_status encode_json_bit_value(const struct part_field *field, const cJSON *value,
+					       uint8_t *bytes, struct gauge_error *error)
 {
 	const bool is_digit =
 		cJSON_IsNumber(value) && (value->valuedouble == 0 || value->valuedouble == 1);
@@ -276,10 +279,10 @@ static enum gauge_status read_bit(const struct part_field *field, const cJSON *v
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_whole_value(const struct part_parameter *row,
-					  const struct part_parameter *parameter,
-					  const cJSON *member, const cJSON *value, uint8_t *bytes,
-					  struct gauge_error *error)
+static enum gauge_status check_unit_and_encode_json_value(const struct part_parameter *row,
+							  const struct part_parameter *parameter,
+							  const cJSON *member, const cJSON *value,
+							  uint8_t *bytes, struct gauge_error *error)
 {
 	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
 
@@ -312,9 +315,9 @@ struct parameter_edits {
 	bool check_limits;
 };
 
-static enum gauge_status add_edit(struct parameter_edits *edits, const struct part_field *field,
-				  const cJSON *member, const cJSON *value,
-				  struct gauge_error *error)
+static enum gauge_status apply_parameter_edit(struct parameter_edits *edits,
+					      const struct part_field *field, const cJSON *member,
+					      const cJSON *value, struct gauge_error *error)
 {
 	const struct part_parameter *scale = scale_find_parameter(edits->part, &field->parameter);
 	const struct block_set *current = edits->pack ? edits->pack->current : NULL;
@@ -324,7 +327,7 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (field->bit >= 0) {
-		TRY(read_bit(field, value, bytes, error));
+		TRY(encode_json_bit_value(field, value, bytes, error));
 		return block_set_put_field(&edits->bits, field, bytes, error);
 	}
 	if (block_set_has_any_bit_of_value(&edits->values, parameter))
@@ -334,8 +337,8 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 
 	const bool lacks_scale = scale && cJSON_IsString(value) &&
 				 scale_factor_after_write(scale, edits->contents, current) == 0;
-	enum gauge_status status =
-		read_whole_value(&field->parameter, parameter, member, value, bytes, error);
+	enum gauge_status status = check_unit_and_encode_json_value(&field->parameter, parameter,
+								    member, value, bytes, error);
 
 	if (lacks_scale && edits->pack)
 		edits->pack->needed = scale;
@@ -343,7 +346,7 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 		error_append(error, "; for a larger value, give %s in the image", scale->id);
 	/*
 	 * Check the limits here only for a value whose location is not in the part table.
-	 * limits_check() checks all other values later.
+	 * limits_check_edited_values() checks all other values later.
 	 */
 	if (status == GAUGE_OK && edits->check_limits && !field->in_table)
 		status = value_check_limits(parameter, bytes, error);
@@ -358,8 +361,9 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
  * those with a fixed unit. With `scaled` true, applies those whose unit depends on a scale
  * parameter, which the first pass may have set.
  */
-static enum gauge_status apply_edits(const struct gauge_image *image, struct parameter_edits *edits,
-				     bool scaled, struct gauge_error *error)
+static enum gauge_status apply_scaled_or_unscaled_edits(const struct gauge_image *image,
+							struct parameter_edits *edits, bool scaled,
+							struct gauge_error *error)
 {
 	const cJSON *member;
 	struct part_field field;
@@ -374,8 +378,8 @@ static enum gauge_status apply_edits(const struct gauge_image *image, struct par
 			continue;
 		if (field.bit >= 0 || !value_equals_block_bytes(image, &field.parameter, value))
 			TRY(prefix_json_location_on_error(
-				image, member, add_edit(edits, &field, member, value, error),
-				error));
+				image, member,
+				apply_parameter_edit(edits, &field, member, value, error), error));
 	}
 	TRY(block_set_merge(edits->contents, &edits->values, error));
 	return block_set_merge(edits->contents, &edits->bits, error);
@@ -389,10 +393,10 @@ enum gauge_status json_image_build_contents(const struct gauge_image *image,
 	struct parameter_edits edits = {
 		.part = part, .contents = contents, .pack = pack, .check_limits = check_limits
 	};
-	enum gauge_status status = apply_edits(image, &edits, false, error);
+	enum gauge_status status = apply_scaled_or_unscaled_edits(image, &edits, false, error);
 
 	if (status == GAUGE_OK)
-		status = apply_edits(image, &edits, true, error);
+		status = apply_scaled_or_unscaled_edits(image, &edits, true, error);
 	explicit_bzero(&edits, sizeof(edits));
 	return status;
 }

@@ -59,7 +59,7 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 	explicit_bzero(bytes, sizeof(bytes));
 }
 
-static bool byte_belongs_under_blocks(const struct block_set *contents, uint8_t subclass,
+static bool byte_is_known_and_unnamed(const struct block_set *contents, uint8_t subclass,
 				      size_t offset)
 {
 	const struct block *block =
@@ -73,19 +73,20 @@ static bool byte_belongs_under_blocks(const struct block_set *contents, uint8_t 
  * Adds a member to "blocks" for each range of consecutive known bytes in the subclass. Bytes that
  * were set by parameter name are skipped, because they are written under "parameters".
  */
-static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t subclass)
+static void add_unnamed_subclass_bytes_as_hex(cJSON *root, const struct block_set *contents,
+					      uint8_t subclass)
 {
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
 	char key[32];
 
 	for (size_t start = 0, end; start < sizeof(bytes); start = end + 1) {
 		for (end = start;
-		     end < sizeof(bytes) && byte_belongs_under_blocks(contents, subclass, end);)
+		     end < sizeof(bytes) && byte_is_known_and_unnamed(contents, subclass, end);)
 			end++;
 		if (end == start)
 			continue;
 		snprintf(key, sizeof(key), start ? "%u/%zu" : "%u", subclass, start);
-		block_set_get(contents, subclass, start, bytes, end - start);
+		block_set_get_bytes(contents, subclass, start, bytes, end - start);
 		json_set_hex(json_get_or_add_object(root, "blocks"), key, bytes, end - start);
 	}
 	explicit_bzero(bytes, sizeof(bytes));
@@ -109,7 +110,8 @@ static cJSON *build_json_from_image_contents(const struct gauge_image *image,
 		json_get_or_add_object(root, "blocks");
 	for (size_t i = 0; i < contents->count; i++)
 		if (i == 0 || contents->blocks[i].subclass != contents->blocks[i - 1].subclass)
-			add_subclass(root, contents, contents->blocks[i].subclass);
+			add_unnamed_subclass_bytes_as_hex(root, contents,
+							  contents->blocks[i].subclass);
 	return root;
 }
 
@@ -148,7 +150,7 @@ static enum gauge_status remove_secret_keys(const struct gauge_image *image, cJS
 	block_set_drop_groups(&rest, part, GROUP_KEYS);
 	for (size_t i = 0; i < rest.count; i++)
 		if (part_subclass_is_secret(part, rest.blocks[i].subclass))
-			add_subclass(copy, &rest, rest.blocks[i].subclass);
+			add_unnamed_subclass_bytes_as_hex(copy, &rest, rest.blocks[i].subclass);
 	member = cJSON_GetObjectItem(image->json.root, "parameters");
 	for (member = member ? member->child : NULL; member && copied; member = member->next) {
 		next = copied->next;
@@ -176,7 +178,7 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 	const bool with_keys = options->flags & GAUGE_WITH_KEYS;
 	struct block_set contents = { 0 };
 	enum gauge_status status =
-		image_build_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_ignoring_limits(image, image->target.part, &contents, error);
 
 	*root = NULL;
 	if (!with_keys)
@@ -197,7 +199,8 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 	return status;
 }
 
-static enum gauge_status check_editable(const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status check_image_is_editable_json(const struct gauge_image *image,
+						      struct gauge_error *error)
 {
 	if (image->source == SOURCE_JSON)
 		return GAUGE_OK;
@@ -214,7 +217,7 @@ enum gauge_status image_set_value(struct gauge_image *image, const struct part *
 	cJSON *parameters, *member;
 	bool found = false;
 
-	TRY(check_editable(image, error));
+	TRY(check_image_is_editable_json(image, error));
 	if (!image->target.part)
 		image->target.part = part;
 	parameters = json_get_or_add_object(image->json.root, "parameters");
@@ -245,10 +248,10 @@ enum gauge_status image_save_edited_json(const struct gauge_image *image, const 
 {
 	struct block_set contents = { 0 };
 
-	TRY(check_editable(image, error));
+	TRY(check_image_is_editable_json(image, error));
 
 	enum gauge_status status =
-		image_build_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_ignoring_limits(image, image->target.part, &contents, error);
 	const bool has_keys = block_set_drop_groups(&contents, image->target.part, GROUP_KEYS) != 0;
 	cJSON *root = copy_json_with_include_list(image);
 

@@ -25,7 +25,7 @@ struct srec_reader {
 #define SREC_FAIL(reader, line, ...)                                                               \
 	LINE_FAIL((reader)->image, (line), (reader)->error, "syntax", __VA_ARGS__)
 
-bool srec_recognise(const char *text)
+bool srec_text_starts_with_record(const char *text)
 {
 	return toupper((uint8_t)text[0]) == 'S' && isdigit((uint8_t)text[1]) &&
 	       strspn(text + 2, "0123456789abcdefABCDEF") >= 8;
@@ -44,7 +44,8 @@ static uint32_t read_big_endian(const uint8_t *bytes, size_t size)
  * Reads the device type and firmware version from the S0 record. bqStudio writes them in hex, as in
  * FW0546_02_01. A header in any other form is ignored.
  */
-static enum gauge_status read_header(struct srec_reader *reader, const uint8_t *text, size_t size)
+static enum gauge_status parse_identity_from_srec_header(struct srec_reader *reader,
+							 const uint8_t *text, size_t size)
 {
 	static const char form[] = "FW####_##_##";
 	struct image_target *target = &reader->image->target;
@@ -136,7 +137,7 @@ static enum gauge_status read_record(struct srec_reader *reader, const char *tex
 	const size_t data_size = size - address_size - 2;
 
 	if (type == 0)
-		return read_header(reader, data, data_size);
+		return parse_identity_from_srec_header(reader, data, data_size);
 	if (type <= 3)
 		return store_record_data(reader, address, data, data_size);
 	if (type >= 7)
@@ -195,7 +196,8 @@ static enum gauge_status copy_memory_to_rom_image(const struct srec_reader *read
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_records(struct srec_reader *reader, char *text, struct rom_image *rom)
+static enum gauge_status parse_srec_records_into_rom_image(struct srec_reader *reader, char *text,
+							   struct rom_image *rom)
 {
 	while (text) {
 		const char *line = strsep(&text, "\n");
@@ -219,7 +221,7 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 	if (reader && rom) {
 		reader->image = image;
 		reader->error = error;
-		status = read_records(reader, text, rom);
+		status = parse_srec_records_into_rom_image(reader, text, rom);
 		explicit_bzero(reader, sizeof(*reader));
 	} else {
 		status = FAIL_NO_MEMORY(error);
@@ -230,7 +232,7 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 		return status;
 	}
 	image->format = "srec";
-	TRY(image_attach_rom_and_find_target(options, image, rom, error));
+	TRY(image_attach_rom_and_identify_target(options, image, rom, error));
 	/*
 	 * An .srec does not say how long to wait after an erase command. Use the wait in the gauge
 	 * model's table, which comes from TI's FlashStream files.

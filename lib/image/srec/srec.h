@@ -11,7 +11,7 @@
 #define SREC_FIRMWARE_SIZE ((size_t)ROM_ROWS * ROM_ROW_WORDS * SREC_WORD_SIZE)
 
 /* Whether the text starts with an S-record. */
-bool srec_recognise(const char *text);
+bool srec_text_starts_with_record(const char *text);
 /* Parses the text of an .srec into `image`, whose path must be set already. Modifies the text. */
 enum gauge_status srec_read(const struct gauge_options *options, struct gauge_image *image,
 			    char *text, struct gauge_error *error);

@@ -9,8 +9,8 @@
 
 #define RECORD_DATA_SIZE 21
 
-static void add_record(struct buffer *text, int type, uint32_t address, const uint8_t *data,
-		       size_t size)
+static void append_srec_line(struct buffer *text, int type, uint32_t address, const uint8_t *data,
+			     size_t size)
 {
 	const int address_size = type == 0 ? 2 : 4;
 	const size_t count = (size_t)address_size + size + 1;
@@ -24,15 +24,15 @@ static void add_record(struct buffer *text, int type, uint32_t address, const ui
 	buffer_printf(text, "%02X\n", (uint8_t)~sum);
 }
 
-static void add_records_for_memory_area(struct buffer *text, uint32_t address, const uint8_t *data,
-					size_t size)
+static void append_srec_lines_for_area(struct buffer *text, uint32_t address, const uint8_t *data,
+				       size_t size)
 {
 	for (size_t at = 0; at < size; at += RECORD_DATA_SIZE)
-		add_record(text, 3, address + (uint32_t)at, data + at,
-			   size - at < RECORD_DATA_SIZE ? size - at : RECORD_DATA_SIZE);
+		append_srec_line(text, 3, address + (uint32_t)at, data + at,
+				 size - at < RECORD_DATA_SIZE ? size - at : RECORD_DATA_SIZE);
 }
 
-enum gauge_status write_srec(struct image_output *output, struct gauge_error *error)
+enum gauge_status write_srec(struct image_writer_state *output, struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
 	const struct rom_image *rom = output->image->rom;
@@ -56,11 +56,11 @@ enum gauge_status write_srec(struct image_output *output, struct gauge_error *er
 	if (target->has_device_type && target->has_firmware)
 		snprintf(header, sizeof(header), "FW%04X_%02X_%02X", target->device_type,
 			 (uint8_t)(target->firmware >> 8), (uint8_t)target->firmware);
-	add_record(&output->text, 0, 0, (const uint8_t *)header, strlen(header));
-	add_records_for_memory_area(&output->text, ROM_DATA_ADDRESS, rom->data, ROM_DATA_SIZE);
-	add_records_for_memory_area(&output->text, SREC_FIRMWARE_ADDRESS, firmware,
-				    SREC_FIRMWARE_SIZE);
-	add_record(&output->text, 7, SREC_FIRMWARE_ADDRESS, NULL, 0);
+	append_srec_line(&output->text, 0, 0, (const uint8_t *)header, strlen(header));
+	append_srec_lines_for_area(&output->text, ROM_DATA_ADDRESS, rom->data, ROM_DATA_SIZE);
+	append_srec_lines_for_area(&output->text, SREC_FIRMWARE_ADDRESS, firmware,
+				   SREC_FIRMWARE_SIZE);
+	append_srec_line(&output->text, 7, SREC_FIRMWARE_ADDRESS, NULL, 0);
 	free(firmware);
 	return GAUGE_OK;
 }

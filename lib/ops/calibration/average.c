@@ -77,7 +77,8 @@ static enum gauge_status read_calibration_values(struct calibration_averaging *r
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_dump(struct calibration_averaging *run, size_t index)
+static enum gauge_status load_calibration_from_dump_file(struct calibration_averaging *run,
+							 size_t index)
 {
 	struct block_set contents = { 0 };
 	struct gauge_image *dump;
@@ -142,7 +143,8 @@ static size_t drop_outliers(struct calibration_averaging *run, enum cal_paramete
 	return kept;
 }
 
-static enum gauge_status report_mean(struct calibration_averaging *run, enum cal_parameter_id row)
+static enum gauge_status compute_and_report_parameter_mean(struct calibration_averaging *run,
+							   enum cal_parameter_id row)
 {
 	const struct part_parameter *parameter = cal_parameter_find(run->part, row);
 	cJSON *object = json_get_or_add_object(json_get_or_add_object(run->fields, "parameters"),
@@ -167,8 +169,8 @@ static enum gauge_status report_mean(struct calibration_averaging *run, enum cal
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_means_to_golden(struct calibration_averaging *run,
-					       struct gauge_image *golden, const char *path)
+static enum gauge_status set_means_in_golden_image(struct calibration_averaging *run,
+						   struct gauge_image *golden, const char *path)
 {
 	TRY(check_image_is_for_part(run, golden));
 	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
@@ -193,17 +195,17 @@ static enum gauge_status average_dumps(struct calibration_averaging *run, const 
 	struct gauge_image *golden;
 
 	for (size_t i = 0; i < run->count; i++)
-		TRY(read_dump(run, i));
+		TRY(load_calibration_from_dump_file(run, i));
 	json_set_text(run->fields, "part", run->part->name);
 	json_set_number(run->fields, "packs", (double)run->count);
 	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++)
 		if (cal_parameter_find(run->part, row))
-			TRY(report_mean(run, row));
+			TRY(compute_and_report_parameter_mean(run, row));
 	if (!path)
 		return GAUGE_OK;
 	TRY(gauge_image_load(run->options, path, &golden, run->error));
 
-	const enum gauge_status status = write_means_to_golden(run, golden, path);
+	const enum gauge_status status = set_means_in_golden_image(run, golden, path);
 
 	gauge_image_free(golden);
 	return status;
@@ -218,7 +220,7 @@ enum gauge_status gauge_calibrate_average(const struct gauge_options *options,
 					     .paths = dumps,
 					     .count = count,
 					     .part = options->part,
-					     .fields = report_fields(report),
+					     .fields = report_get_json_fields(report),
 					     .error = error };
 
 	if (count == 0)

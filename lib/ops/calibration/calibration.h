@@ -19,8 +19,9 @@ enum gauge_status calibration_from_json(const struct json_file *file, const cJSO
  * Refuses the calibration if the gauge model does not support one of its steps. This check does not
  * need a connected pack.
  */
-enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
-					 const struct part *part, struct gauge_error *error);
+enum gauge_status calibration_check_plan_suits_part(const struct gauge_calibration *calibration,
+						    const struct part *part,
+						    struct gauge_error *error);
 
 /*
  * Calibrates a pack whose gauge has already been identified, then exits calibration mode. Unless

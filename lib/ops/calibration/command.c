@@ -107,9 +107,9 @@ static const char **make_environment(const char *const *added)
 }
 
 /* Sets up the child's descriptors and working directory. Returns 0 or an errno value. */
-static int add_file_actions(posix_spawn_file_actions_t *actions,
-			    const struct command_run_options *setting,
-			    const struct output_pipe *tails)
+static int set_up_child_descriptors_and_folder(posix_spawn_file_actions_t *actions,
+					       const struct command_run_options *setting,
+					       const struct output_pipe *tails)
 {
 	const char *folder = setting->folder;
 	int next = STDERR_FILENO + 1;
@@ -147,7 +147,8 @@ static int spawn_command_process(const struct external_command *command,
 						      POSIX_SPAWN_SETSIGDEF);
 	posix_spawn_file_actions_init(&actions);
 
-	int cause = variables ? add_file_actions(&actions, setting, tails) : ENOMEM;
+	int cause =
+		variables ? set_up_child_descriptors_and_folder(&actions, setting, tails) : ENOMEM;
 
 	if (cause == 0)
 		cause = posix_spawnp(pid, command->words[0], &actions, &attributes, command->words,
@@ -219,10 +220,13 @@ static enum gauge_status check_stop_request(const struct command_run_options *se
  * Collects the output until the process exits. Does not reap the process, because the caller may
  * still need its pid to kill the process group.
  */
-static enum gauge_status await_exit(pid_t pid, const struct command_run_options *setting,
-				    struct output_pipe *tails, struct gauge_error *error)
+static enum gauge_status read_pipes_until_child_exits(pid_t pid,
+						      const struct command_run_options *setting,
+						      struct output_pipe *tails,
+						      struct gauge_error *error)
 {
-	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(setting->timeout_s * 1000);
+	const uint64_t deadline =
+		clock_monotonic_us(NULL) + MILLISECONDS(setting->timeout_s * 1000);
 
 	for (;;) {
 		struct pollfd readers[] = { { tails[OUT].reader, POLLIN, 0 },
@@ -244,7 +248,7 @@ static enum gauge_status await_exit(pid_t pid, const struct command_run_options 
 		if (end.si_pid)
 			return GAUGE_OK;
 		TRY(check_stop_request(setting, error));
-		if (clock_now(NULL) > deadline)
+		if (clock_monotonic_us(NULL) > deadline)
 			return FAIL(error, GAUGE_STATION, "fixture-timeout",
 				    "did not end within %g s", setting->timeout_s);
 	}
@@ -267,7 +271,7 @@ static enum gauge_status spawn_and_wait(const struct external_command *command,
 	if (cause != 0)
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 
-	const enum gauge_status status = await_exit(pid, setting, tails, error);
+	const enum gauge_status status = read_pipes_until_child_exits(pid, setting, tails, error);
 	/*
 	 * After a failure, kill the process group. The kill can be denied, for example if the
 	 * command switched to another user. In that case do not block in waitpid(), because the

@@ -71,7 +71,8 @@ enum gauge_status correction_check_planned_voltage(const struct part *part, doub
 		    step_info[STEP_VOLTAGE].example);
 }
 
-static bool uses_divider(const struct calibration_run *run, enum calibration_step step)
+static bool step_corrects_voltage_divider(const struct calibration_run *run,
+					  enum calibration_step step)
 {
 	return step == STEP_VOLTAGE &&
 	       cal_parameter_for_voltage(run->session->part) == ROW_VOLTAGE_DIVIDER;
@@ -83,8 +84,8 @@ static enum cal_parameter_id offset_parameter_for_step(const struct calibration_
 	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->temperature_row;
 }
 
-static enum gauge_status get_reference_and_tolerance(struct calibration_run *run,
-						     enum calibration_step step)
+static enum gauge_status obtain_reference_and_set_tolerance(struct calibration_run *run,
+							    enum calibration_step step)
 {
 	struct step_measurements *finding = &run->findings[step];
 	const double tolerance = run->plan->steps[step].tolerance;
@@ -99,13 +100,13 @@ static enum gauge_status get_reference_and_tolerance(struct calibration_run *run
 	 * that the user gave as a number has already been checked by
 	 * correction_check_planned_voltage().
 	 */
-	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
+	if (step == STEP_VOLTAGE && !step_corrects_voltage_divider(run, step) &&
 	    finding->reference > HIGHEST_SINGLE_CELL_MV)
 		return FAIL(run->session->error, GAUGE_STATION, "fixture",
 			    "the fixture measured %g mV, but the %s measures one cell; check the "
 			    "meter and its unit",
 			    finding->reference, run->session->part->name);
-	if (uses_divider(run, step)) {
+	if (step_corrects_voltage_divider(run, step)) {
 		double divider;
 
 		/*
@@ -122,8 +123,8 @@ static enum gauge_status get_reference_and_tolerance(struct calibration_run *run
 	return GAUGE_OK;
 }
 
-static enum gauge_status sample_wanted_readings(struct calibration_run *run,
-						struct sampling_request *sampling)
+static enum gauge_status average_readings_for_included_steps(struct calibration_run *run,
+							     struct sampling_request *sampling)
 {
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (calibration_includes_step(run, step))
@@ -139,7 +140,7 @@ static enum gauge_status check_correction_is_plausible(struct calibration_run *r
 {
 	const struct step_measurements *finding = &run->findings[step];
 	const char *unit = step_info[step].unit;
-	const bool is_ratio = step == STEP_CURRENT || uses_divider(run, step);
+	const bool is_ratio = step == STEP_CURRENT || step_corrects_voltage_divider(run, step);
 
 	if (fabs(correction) <= limit || session_allows(run->session, ALLOW_CORRECTION))
 		return GAUGE_OK;
@@ -252,8 +253,8 @@ static enum gauge_status compute_offset_correction(struct calibration_run *run,
 		run, step, correction, step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
 }
 
-static enum gauge_status check_remaining_error(const struct calibration_run *run,
-					       enum calibration_step step)
+static enum gauge_status check_residual_within_tolerance(const struct calibration_run *run,
+							 enum calibration_step step)
 {
 	const struct step_measurements *finding = &run->findings[step];
 	const double before = finding->before - finding->reference;
@@ -279,12 +280,12 @@ static enum gauge_status verify_corrected_readings(struct calibration_run *run, 
 {
 	struct sampling_request sampling = { .title = "checking", .count = count };
 
-	TRY(sample_wanted_readings(run, &sampling));
+	TRY(average_readings_for_included_steps(run, &sampling));
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].after = sampling.reading[step];
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (calibration_includes_step(run, step))
-			TRY(check_remaining_error(run, step));
+			TRY(check_residual_within_tolerance(run, step));
 	return GAUGE_OK;
 }
 
@@ -295,7 +296,7 @@ static enum gauge_status sample_and_compute_corrections(struct calibration_run *
 					     .raw = calibration_uses_raw_readings(run),
 					     .count = FIRST_SAMPLES };
 
-	TRY(sample_wanted_readings(run, &sampling));
+	TRY(average_readings_for_included_steps(run, &sampling));
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
@@ -303,7 +304,7 @@ static enum gauge_status sample_and_compute_corrections(struct calibration_run *
 			continue;
 		if (step == STEP_CURRENT)
 			TRY(compute_gain_correction(run, wanted));
-		else if (uses_divider(run, step))
+		else if (step_corrects_voltage_divider(run, step))
 			TRY(compute_divider_correction(run, wanted));
 		else
 			TRY(compute_offset_correction(run, step, wanted));
@@ -318,7 +319,7 @@ enum gauge_status correction_calibrate_readings(struct calibration_run *run)
 
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (calibration_includes_step(run, step))
-			TRY(get_reference_and_tolerance(run, step));
+			TRY(obtain_reference_and_set_tolerance(run, step));
 	/*
 	 * Exit calibration mode before sampling the standard readings, because they are unreliable
 	 * in that mode. A killed run may have left the gauge in it.
@@ -334,8 +335,8 @@ enum gauge_status correction_calibrate_readings(struct calibration_run *run)
 		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
 	TRY(calibration_mode_leave(run));
 	TRY(calibration_check_contact(run));
-	TRY(plan_run_blocks(session, &wanted));
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	TRY(plan_and_write_blocks(session, &wanted));
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 

@@ -62,14 +62,14 @@ static enum gauge_status run_fixture_command(const struct fixture_call *call, do
 	if (!*line)
 		return FAIL(error, GAUGE_STATION, "fixture", "printed no reading, such as %s",
 			    step_info[call->stage].example);
-	if (reference_parse(call->stage, line, value, error) == GAUGE_OK)
+	if (calibration_parse_reference_value(call->stage, line, value, error) == GAUGE_OK)
 		return GAUGE_OK;
 	error_prepend(error, "printed no reading: ");
 	snprintf(error->code, sizeof(error->code), "fixture");
 	return GAUGE_STATION;
 }
 
-static void run_fixture_for_all_slots(void *user, struct barrier_outcome *outcome)
+static void run_fixture_and_fill_outcome(void *user, struct barrier_action_result *outcome)
 {
 	const struct fixture_call *call = user;
 
@@ -80,19 +80,21 @@ static void run_fixture_for_all_slots(void *user, struct barrier_outcome *outcom
 }
 
 static void wait_for_slots_and_run_fixture(struct fixture_call *call,
-					   struct barrier_outcome *outcome)
+					   struct barrier_action_result *outcome)
 {
-	struct barrier *barrier = call->fixture->per_slot ? NULL : call->session->pack->barrier;
+	struct gang_barrier *barrier =
+		call->fixture->per_slot ? NULL : call->session->pack->barrier;
 
 	session_report_progress(call->session, "waiting for the fixture", 0, 0);
-	barrier_wait(barrier, call->stage, run_fixture_for_all_slots, call, outcome);
+	barrier_wait_and_run_action_once(barrier, call->stage, run_fixture_and_fill_outcome, call,
+					 outcome);
 }
 
 enum gauge_status fixture_run_step_command(struct calibration_run *run, enum calibration_step step)
 {
 	const struct planned_step *planned = &run->plan->steps[step];
 	struct fixture_call call = { run->session, run->plan, &planned->fixture, step };
-	struct barrier_outcome outcome = { .value = planned->value };
+	struct barrier_action_result outcome = { .value = planned->value };
 
 	if (planned->fixture.command.count) {
 		wait_for_slots_and_run_fixture(&call, &outcome);
@@ -114,7 +116,7 @@ enum gauge_status fixture_run_finish_command(struct session *session,
 					     enum gauge_status status)
 {
 	struct fixture_call call = { session, plan, &plan->finish, STAGE_FINISH };
-	struct barrier_outcome outcome = { 0 };
+	struct barrier_action_result outcome = { 0 };
 
 	if (plan->finish.command.count)
 		wait_for_slots_and_run_fixture(&call, &outcome);
@@ -132,7 +134,7 @@ enum gauge_status fixture_run_finish_command(struct session *session,
  * Records whether this calibration passed. Returns true if the previous calibration on this adapter
  * passed, and did so within the last RECENT_S seconds.
  */
-static bool save_outcome_and_get_recent_pass(const struct session *session, bool has_passed)
+static bool exchange_fixture_passed_marker(const struct session *session, bool has_passed)
 {
 	struct gauge_error ignored;
 	char path[PATH_MAX];
@@ -155,10 +157,10 @@ enum gauge_status fixture_decide_pack_or_station_fault(struct session *session,
 	static const char *const codes[] = { GAUGE_ERROR_SMALL_CURRENT, GAUGE_ERROR_WRONG_SIGN,
 					     GAUGE_ERROR_UNSTEADY,      GAUGE_ERROR_CORRECTION,
 					     GAUGE_ERROR_CURRENT_FLOWS, GAUGE_ERROR_RANGE };
-	const bool has_just_worked = save_outcome_and_get_recent_pass(session, status == GAUGE_OK);
+	const bool has_just_worked = exchange_fixture_passed_marker(session, status == GAUGE_OK);
 
 	for (size_t i = 0; status == GAUGE_REFUSED && i < COUNT(codes); i++) {
-		if (!error_is(session->error, codes[i]))
+		if (!error_has_code(session->error, codes[i]))
 			continue;
 		if (!has_just_worked)
 			return GAUGE_STATION;

@@ -11,13 +11,14 @@
 #define EXIT_TRIES 10
 #define MOST_TOGGLES 5
 
-static enum gauge_status switch_calibration_mode(struct calibration_run *run, bool on, size_t tries)
+static enum gauge_status try_to_switch_calibration_mode(struct calibration_run *run, bool on,
+							size_t tries)
 {
 	struct session *session = run->session;
 
 	for (size_t i = 0; i < tries; i++) {
 		run->in_mode = true;
-		TRY(control_run_by_id(session, on ? "enter_cal" : "exit_cal", NULL));
+		TRY(control_run_subcommand_by_id(session, on ? "enter_cal" : "exit_cal", NULL));
 		TRY(control_read_status(session));
 		link_sleep(session->link, run->is_measuring ? READING_INTERVAL : STATUS_WAIT);
 		run->in_mode = control_cached_status_has_bit(session, "calmode");
@@ -41,12 +42,12 @@ enum gauge_status calibration_mode_enter(struct calibration_run *run)
 	if (!calibration_mode_is_needed(run) || run->in_mode)
 		return GAUGE_OK;
 	TRY(access_unlock(run->session, GAUGE_UNSEALED));
-	TRY(switch_calibration_mode(run, true, ENTER_TRIES));
+	TRY(try_to_switch_calibration_mode(run, true, ENTER_TRIES));
 	for (size_t i = 0; i < MOST_TOGGLES && !run->in_mode && has_cal_enable_subcommand(run);
 	     i++) {
-		TRY(control_run_by_id(run->session, "cal_enable", NULL));
+		TRY(control_run_subcommand_by_id(run->session, "cal_enable", NULL));
 		run->has_toggled = !run->has_toggled;
-		TRY(switch_calibration_mode(run, true, ENTER_TRIES));
+		TRY(try_to_switch_calibration_mode(run, true, ENTER_TRIES));
 	}
 	if (!run->in_mode)
 		return FAIL(run->session->error, GAUGE_FAILED, "calibration-mode",
@@ -57,7 +58,7 @@ enum gauge_status calibration_mode_enter(struct calibration_run *run)
 
 static enum gauge_status send_exit_cal_and_confirm(struct calibration_run *run)
 {
-	TRY(switch_calibration_mode(run, false, EXIT_TRIES));
+	TRY(try_to_switch_calibration_mode(run, false, EXIT_TRIES));
 	if (run->in_mode)
 		return FAIL(run->session->error, GAUGE_UNFINISHED, "calibration-mode",
 			    "the gauge does not leave calibration mode");
@@ -72,7 +73,7 @@ static enum gauge_status toggle_cal_enable(struct calibration_run *run, bool *su
 {
 	const uint32_t retries = run->session->link->retries;
 
-	TRY(control_run_by_id(run->session, "cal_enable", NULL));
+	TRY(control_run_subcommand_by_id(run->session, "cal_enable", NULL));
 	*sure = run->session->link->retries == retries;
 	return GAUGE_OK;
 }
@@ -88,7 +89,7 @@ static enum gauge_status toggle_cal_enable_until_off(struct calibration_run *run
 	bool sure;
 
 	for (size_t i = 0; i < MOST_TOGGLES && sure_toggles < 2; i++) {
-		TRY(switch_calibration_mode(run, true, ENTER_TRIES));
+		TRY(try_to_switch_calibration_mode(run, true, ENTER_TRIES));
 
 		const bool entered = run->in_mode;
 

@@ -34,12 +34,12 @@
 #define CC_OFFSET_TOLERANCE_MA 4.0
 #define BOARD_OFFSET_TOLERANCE_MA 1.5
 
-struct offset_step {
+struct offset_step_definition {
 	const char *subcommand, *bit, *title;
 	uint32_t usual_s;
 };
 
-static const struct offset_step offset_steps[] = {
+static const struct offset_step_definition offset_steps[] = {
 	[STEP_CC_OFFSET] = { "cc_offset", "cca", "measuring the CC offset", 16 },
 	[STEP_BOARD_OFFSET] = { "board_offset", "bca", "measuring the board offset", 32 },
 };
@@ -99,7 +99,7 @@ static enum gauge_status await_offset_measurement(struct calibration_run *run, c
 		TRY(poll_measurement_status(run));
 		if (!peak)
 			continue;
-		TRY(reading_read_by_id(session, "average_current", &milliamps));
+		TRY(reading_read_number_by_id(session, "average_current", &milliamps));
 		if (abs(milliamps) > abs(largest)) {
 			*peak = largest;
 			largest = milliamps;
@@ -108,12 +108,12 @@ static enum gauge_status await_offset_measurement(struct calibration_run *run, c
 		}
 	}
 	/* Drop the cached blocks, because the gauge may have stored a new offset. */
-	session_forget_blocks(session);
+	session_wipe_block_cache(session);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
 }
 
-enum gauge_status offsets_await_idle(struct calibration_run *run)
+enum gauge_status offsets_wait_for_running_measurement(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
@@ -138,7 +138,7 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 }
 
 static enum gauge_status start_offset_measurement(struct calibration_run *run,
-						  const struct offset_step *offset_step)
+						  const struct offset_step_definition *offset_step)
 {
 	struct session *session = run->session;
 
@@ -147,7 +147,7 @@ static enum gauge_status start_offset_measurement(struct calibration_run *run,
 	session_note_write(session);
 	for (size_t i = 0; i < START_TRIES; i++) {
 		run->is_measuring = true;
-		TRY(control_run_by_id(session, offset_step->subcommand, NULL));
+		TRY(control_run_subcommand_by_id(session, offset_step->subcommand, NULL));
 		TRY(poll_measurement_status(run));
 		if (control_cached_status_has_bit(session, offset_step->bit))
 			return GAUGE_OK;
@@ -175,7 +175,7 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum calibr
 					       peak);
 	if (step == STEP_BOARD_OFFSET && !calibration_mode_is_needed(run))
 		return GAUGE_OK;
-	TRY(control_run_by_id(session, "cc_offset_save", NULL));
+	TRY(control_run_subcommand_by_id(session, "cc_offset_save", NULL));
 	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
@@ -248,7 +248,7 @@ static enum gauge_status report_changed_offsets(struct calibration_run *run)
 
 	if (status == GAUGE_OK)
 		preview_report_changed_values(session, &now);
-	session_forget_blocks(session);
+	session_wipe_block_cache(session);
 	return status;
 }
 
@@ -269,11 +269,11 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 						       run->findings[step].reference);
 		run->findings[step].reference = 0;
 	}
-	TRY(gate_check_voltage(session, NULL));
+	TRY(gate_check_flash_write_voltage(session, NULL));
 	TRY(read_idle_current(run, "sampling", &finding->before));
 	if (fabs(finding->before) > UNCALIBRATED_IDLE_MA)
 		return fail_current_is_flowing(session, "the gauge reads", finding->before);
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * Skip the separate CC offset measurement if the board offset is measured in calibration

@@ -56,8 +56,8 @@ bool calibration_has_step_in_range(const struct gauge_calibration *plan,
 	return false;
 }
 
-enum gauge_status reference_parse(enum calibration_step step, const char *text, double *value,
-				  struct gauge_error *error)
+enum gauge_status calibration_parse_reference_value(enum calibration_step step, const char *text,
+						    double *value, struct gauge_error *error)
 {
 	const struct calibration_step_info *info = &step_info[step];
 	const char *suffix;
@@ -101,8 +101,10 @@ static enum gauge_status parse_fixture_command(struct fixture_command *fixture, 
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_reference(struct planned_step *planned, enum calibration_step step,
-				       const char *reference, struct gauge_error *error)
+static enum gauge_status set_step_reference_or_fixture(struct planned_step *planned,
+						       enum calibration_step step,
+						       const char *reference,
+						       struct gauge_error *error)
 {
 	if (planned->wanted)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the step is given twice");
@@ -114,7 +116,7 @@ static enum gauge_status set_reference(struct planned_step *planned, enum calibr
 			    step_info[step].example);
 	if (step < FIRST_REFERENCED || strchr(reference, ':'))
 		return parse_fixture_command(&planned->fixture, reference, error);
-	return reference_parse(step, reference, &planned->value, error);
+	return calibration_parse_reference_value(step, reference, &planned->value, error);
 }
 
 enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, const char *step,
@@ -122,9 +124,9 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 {
 	size_t index;
 
-	TRY(look_up_name("calibration step", step, step_names, &index, error));
+	TRY(find_name_index_or_suggest("calibration step", step, step_names, &index, error));
 
-	const enum gauge_status status = set_reference(
+	const enum gauge_status status = set_step_reference_or_fixture(
 		&calibration->steps[index], (enum calibration_step)index, reference, error);
 
 	if (status == GAUGE_OK)
@@ -181,7 +183,7 @@ enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration, c
 	static const char *const names[] = { "tolerance", "timeout", "finish", NULL };
 	size_t index;
 
-	TRY(look_up_name("calibration setting", setting, names, &index, error));
+	TRY(find_name_index_or_suggest("calibration setting", setting, names, &index, error));
 	if (strcmp(names[index], "finish") == 0)
 		return parse_fixture_command(&calibration->finish, value, error);
 	if (strcmp(names[index], "timeout") == 0) {

@@ -66,7 +66,7 @@ enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
  * Parses a reference value, given by the user or printed by a fixture command, and converts it to
  * the step's unit.
  */
-enum gauge_status reference_parse(enum calibration_step step, const char *text, double *value,
-				  struct gauge_error *error);
+enum gauge_status calibration_parse_reference_value(enum calibration_step step, const char *text,
+						    double *value, struct gauge_error *error);
 
 #endif

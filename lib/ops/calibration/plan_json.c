@@ -15,8 +15,10 @@ static enum gauge_status add_location_if_failed(const struct json_file *file, co
 	return status;
 }
 
-static enum gauge_status read_fixture(const struct json_file *file, const cJSON *object,
-				      struct fixture_command *fixture, struct gauge_error *error)
+static enum gauge_status read_fixture_command_from_json(const struct json_file *file,
+							const cJSON *object,
+							struct fixture_command *fixture,
+							struct gauge_error *error)
 {
 	static const char *const keys[] = { "command", "per_slot", NULL };
 	const cJSON *words = cJSON_GetObjectItemCaseSensitive(object, "command"), *word;
@@ -40,9 +42,11 @@ static enum gauge_status read_fixture(const struct json_file *file, const cJSON 
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_step(const struct json_file *file, const cJSON *item,
-				   struct gauge_calibration *plan, enum calibration_step step,
-				   struct gauge_error *error)
+static enum gauge_status read_planned_step_from_json(const struct json_file *file,
+						     const cJSON *item,
+						     struct gauge_calibration *plan,
+						     enum calibration_step step,
+						     struct gauge_error *error)
 {
 	const bool is_offset = step < FIRST_REFERENCED;
 
@@ -50,7 +54,8 @@ static enum gauge_status read_step(const struct json_file *file, const cJSON *it
 		return GAUGE_OK;
 	if (cJSON_IsObject(item)) {
 		plan->steps[step].wanted = true;
-		return read_fixture(file, item, &plan->steps[step].fixture, error);
+		return read_fixture_command_from_json(file, item, &plan->steps[step].fixture,
+						      error);
 	}
 	if (!cJSON_IsString(item) && !is_offset)
 		return JSON_FAIL(file, item, error,
@@ -86,9 +91,10 @@ static enum gauge_status read_tolerances(const struct json_file *file, const cJS
  * Reads "tolerance", "timeout" or "finish". Each may be a string as on the command line;
  * "tolerance" and "finish" may also be objects.
  */
-static enum gauge_status read_setting(const struct json_file *file, const cJSON *object,
-				      const char *key, struct gauge_calibration *plan,
-				      struct gauge_error *error)
+static enum gauge_status read_plan_option_from_json(const struct json_file *file,
+						    const cJSON *object, const char *key,
+						    struct gauge_calibration *plan,
+						    struct gauge_error *error)
 {
 	const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
 	const char *text = NULL;
@@ -96,7 +102,7 @@ static enum gauge_status read_setting(const struct json_file *file, const cJSON 
 	if (cJSON_IsObject(item) && strcmp(key, "tolerance") == 0)
 		return read_tolerances(file, item, plan, error);
 	if (cJSON_IsObject(item) && strcmp(key, "finish") == 0)
-		return read_fixture(file, item, &plan->finish, error);
+		return read_fixture_command_from_json(file, item, &plan->finish, error);
 	TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
 	if (!text)
 		return GAUGE_OK;
@@ -114,13 +120,14 @@ static enum gauge_status read_plan(const struct json_file *file, const cJSON *ob
 		keys[step] = step_info[step].key;
 	TRY(json_check_member_names(file, object, keys, error));
 	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
-		TRY(read_step(file, cJSON_GetObjectItemCaseSensitive(object, keys[step]), plan,
-			      step, error));
+		TRY(read_planned_step_from_json(
+			file, cJSON_GetObjectItemCaseSensitive(object, keys[step]), plan, step,
+			error));
 	for (size_t i = STEP_COUNT; keys[i]; i++)
-		TRY(read_setting(file, object, keys[i], plan, error));
+		TRY(read_plan_option_from_json(file, object, keys[i], plan, error));
 	if (!calibration_has_step_in_range(plan, 0, STEP_COUNT))
 		return JSON_FAIL(file, object, error, "\"calibrate\" names no step");
-	TRY(file_resolve_relative_to(file->path, ".", folder, error));
+	TRY(file_resolve_path_beside_file(file->path, ".", folder, error));
 	plan->folder = realpath(folder, NULL);
 	if (!plan->folder)
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot find the folder of %s: %s",

@@ -14,8 +14,9 @@
 #include "ops/write/gate.h"
 #include "parts/value.h"
 
-enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
-					 const struct part *part, struct gauge_error *error)
+enum gauge_status calibration_check_plan_suits_part(const struct gauge_calibration *calibration,
+						    const struct part *part,
+						    struct gauge_error *error)
 {
 	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		if (calibration->steps[step].wanted && !calibration_part_supports_step(part, step))
@@ -31,7 +32,7 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 enum gauge_status calibration_check_contact(const struct calibration_run *run)
 {
 	TRY(link_check_contact(run->session->link, run->session->error));
-	link_check_selection(run->session->link);
+	link_note_if_block_selection_lost(run->session->link);
 	TRY(identity_confirm_same_pack(run->session));
 	if (run->session->doubts == run->doubts)
 		return GAUGE_OK;
@@ -41,7 +42,7 @@ enum gauge_status calibration_check_contact(const struct calibration_run *run)
 static enum gauge_status save_original_parameters(struct calibration_run *run)
 {
 	if (calibration_includes_step(run, STEP_TEMPERATURE))
-		TRY(cal_parameter_find_temperature_offset(run->session, &run->temperature_row));
+		TRY(cal_parameter_pick_temperature_offset(run->session, &run->temperature_row));
 
 	const uint32_t rows[STEP_COUNT] = {
 		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
@@ -63,20 +64,20 @@ static enum gauge_status save_original_parameters(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_steps(struct calibration_run *run)
+static enum gauge_status prepare_and_run_calibration_steps(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
-	TRY(session_require(session, NEED_TABLE));
+	TRY(session_check_requirement(session, NEED_TABLE));
 	/*
 	 * Note whether the gauge is already in calibration mode. An interrupted run may have left
 	 * the gauge in that mode, in CONFIG UPDATE, or measuring an offset.
 	 */
 	run->in_mode = calibration_mode_is_needed(run) &&
 		       control_cached_status_has_bit(session, "calmode");
-	TRY(calibration_check_part(run->plan, session->part, session->error));
+	TRY(calibration_check_plan_suits_part(run->plan, session->part, session->error));
 	TRY(correction_check_planned_current(run));
-	TRY(offsets_await_idle(run));
+	TRY(offsets_wait_for_running_measurement(run));
 	TRY(config_update_leave(session));
 	TRY(access_unlock(session, GAUGE_UNSEALED));
 	TRY(save_original_parameters(run));
@@ -93,9 +94,9 @@ static enum gauge_status run_steps(struct calibration_run *run)
  * it does not overwrite the session's error. If the user asks to stop, the step still runs to its
  * end.
  */
-static bool run_cleanup_step(struct calibration_run *run,
-			     enum gauge_status (*step)(struct calibration_run *),
-			     struct gauge_error *trouble)
+static bool try_cleanup_with_stop_deferred(struct calibration_run *run,
+					   enum gauge_status (*step)(struct calibration_run *),
+					   struct gauge_error *trouble)
 {
 	struct session *session = run->session;
 	struct gauge_error *const error = session->error;
@@ -119,7 +120,7 @@ static enum gauge_status leave_calibration_mode_at_end(struct calibration_run *r
 		return status;
 	if (run->is_measuring)
 		link_sleep(run->session->link, READING_INTERVAL);
-	if (run_cleanup_step(run, calibration_mode_leave, &trouble))
+	if (try_cleanup_with_stop_deferred(run, calibration_mode_leave, &trouble))
 		return status;
 	if (status == GAUGE_OK)
 		*run->session->error = trouble;
@@ -130,9 +131,9 @@ static enum gauge_status leave_calibration_mode_at_end(struct calibration_run *r
 static enum gauge_status write_original_parameters(struct calibration_run *run)
 {
 	TRY(calibration_check_contact(run));
-	session_forget_blocks(run->session);
-	TRY(block_read_uncached(run->session, &run->original));
-	return block_write_each(run->session, &run->original);
+	session_wipe_block_cache(run->session);
+	TRY(block_read_missing_into_cache(run->session, &run->original));
+	return block_write_changed_and_verify(run->session, &run->original);
 }
 
 /* Writes the original values back. Returns true if the pack is known to hold them again. */
@@ -146,7 +147,7 @@ static bool restore_original_parameters(struct calibration_run *run)
 	 */
 	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
 		return false;
-	if (!run_cleanup_step(run, write_original_parameters, &trouble)) {
+	if (!try_cleanup_with_stop_deferred(run, write_original_parameters, &trouble)) {
 		error_append(error, "; the old values could not be put back: %s", trouble.message);
 		return false;
 	}
@@ -164,8 +165,8 @@ static void set_rounded_json_number(cJSON *object, const char *key, double value
 		json_set_number(object, key, round(value * 100) / 100 + 0.0);
 }
 
-static void report_step(const struct calibration_run *run, enum calibration_step step, cJSON *steps,
-			cJSON *measurements)
+static void report_step_measurements(const struct calibration_run *run, enum calibration_step step,
+				     cJSON *steps, cJSON *measurements)
 {
 	const struct step_measurements *finding = &run->findings[step];
 	cJSON *object = json_get_or_add_object(steps, step_info[step].key);
@@ -199,7 +200,7 @@ static enum gauge_status report_stored_parameters(const struct calibration_run *
 		const double scale = is_delta ? DELTA_PER_GAIN : 1;
 		uint8_t bytes[VALUE_MAX_SIZE];
 
-		TRY(block_get_value(run->session, parameter, bytes));
+		TRY(block_get_parameter_bytes(run->session, parameter, bytes));
 		if (stored)
 			TRY(cal_parameter_add_to_blocks(parameter, bytes, stored,
 							run->session->error));
@@ -223,17 +224,18 @@ static enum gauge_status calibrate_or_roll_back(struct session *session,
 				       .temperature_row = ROW_INT_TEMP_OFFSET };
 	cJSON *changes = json_get_or_add_array(session->fields, "changed");
 	const int earlier_changes = cJSON_GetArraySize(changes);
-	const enum write_phase phase = session->phase;
+	const enum pack_write_phase phase = session->phase;
 	const uint32_t writes = session->writes;
 
 	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		run.findings[step] = (struct step_measurements){ NAN, NAN, NAN, NAN };
 	session->pack->is_calibrating = true;
 
-	enum gauge_status status = leave_calibration_mode_at_end(&run, run_steps(&run));
+	enum gauge_status status =
+		leave_calibration_mode_at_end(&run, prepare_and_run_calibration_steps(&run));
 	bool is_changed = session->writes != writes;
 
-	if (status == GAUGE_OK && !session_has_flag(session, GAUGE_DRY_RUN))
+	if (status == GAUGE_OK && !session_has_option_flag(session, GAUGE_DRY_RUN))
 		status = report_stored_parameters(&run, measurements, stored);
 	if (status != GAUGE_OK && is_changed && restore_original_parameters(&run)) {
 		json_set_bool(session->fields, "restored", true);
@@ -245,9 +247,9 @@ static enum gauge_status calibrate_or_roll_back(struct session *session,
 		cJSON_DeleteItemFromArray(changes, earlier_changes);
 	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		if (calibration_includes_step(&run, step))
-			report_step(&run, step,
-				    json_get_or_add_object(session->fields, "calibration"),
-				    measurements);
+			report_step_measurements(
+				&run, step, json_get_or_add_object(session->fields, "calibration"),
+				measurements);
 	return status;
 }
 
@@ -273,7 +275,7 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 	session_init(&session, pack, report, error);
 	pack->is_calibrating = true;
 
-	enum gauge_status status = session_identify(&session, NEED_TABLE);
+	enum gauge_status status = session_identify_pack(&session, NEED_TABLE);
 
 	if (status == GAUGE_OK)
 		status = calibrate_or_roll_back(&session, calibration, NULL, NULL);

@@ -70,7 +70,7 @@ static inline bool calibration_mode_is_needed(const struct calibration_run *run)
  * The next two functions, in offsets.c, deal with the offsets that the gauge measures itself while
  * no current flows.
  */
-enum gauge_status offsets_await_idle(struct calibration_run *run);
+enum gauge_status offsets_wait_for_running_measurement(struct calibration_run *run);
 enum gauge_status offsets_calibrate(struct calibration_run *run);
 
 /* The correction_*() functions, in correct.c, calibrate current, voltage and temperature. */

@@ -94,7 +94,7 @@ static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status fail_no_conversion(struct session *session)
+static enum gauge_status fail_no_new_raw_reading(struct session *session)
 {
 	TRY(control_read_stable_status(session));
 	if (!control_cached_status_has_bit(session, "calmode"))
@@ -112,7 +112,7 @@ static enum gauge_status read_next_raw_conversion(struct session *session,
 
 	for (size_t polls = 0; bytes[0] == source->counter; polls++) {
 		if (polls == MOST_IDLE_POLLS)
-			return fail_no_conversion(session);
+			return fail_no_new_raw_reading(session);
 		TRY(read_raw_registers(session, bytes));
 	}
 	source->counter = bytes[0];
@@ -155,7 +155,7 @@ static enum gauge_status read_standard_readings(struct calibration_run *run,
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		if (sampling->max_spread[step] == 0)
 			continue;
-		TRY(reading_read_by_id(session, reading_name_for_step(run, step), &value));
+		TRY(reading_read_number_by_id(session, reading_name_for_step(run, step), &value));
 		reading[step] =
 			step == STEP_TEMPERATURE ? reading_decikelvin_to_celsius(value) : value;
 	}

@@ -12,7 +12,7 @@
 
 static enum gauge_status report_stored_calibration(struct session *session)
 {
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	json_set_text(session->fields, "method", calibration_names[session->traits->calibration]);
 
 	cJSON *steps = json_get_or_add_array(session->fields, "steps");
@@ -27,7 +27,7 @@ static enum gauge_status report_stored_calibration(struct session *session)
 
 		if (!parameter)
 			continue;
-		TRY(block_get_value(session, parameter, bytes));
+		TRY(block_get_parameter_bytes(session, parameter, bytes));
 
 		const double constant = sense_resistor_constant(parameter);
 		cJSON *object =

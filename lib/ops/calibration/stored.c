@@ -14,7 +14,7 @@ const struct part_parameter *cal_parameter_find(const struct part *part, enum ca
 	};
 	const struct part_parameter *parameter = part_parameter(part, ids[row]);
 
-	return parameter && value_is_number(parameter->type) ? parameter : NULL;
+	return parameter && value_type_is_number(parameter->type) ? parameter : NULL;
 }
 
 enum cal_parameter_id cal_parameter_for_voltage(const struct part *part)
@@ -23,7 +23,7 @@ enum cal_parameter_id cal_parameter_for_voltage(const struct part *part)
 							     : ROW_PACK_V_OFFSET;
 }
 
-static bool can_sample(const struct part *part, const char *command)
+static bool part_can_sample_reading(const struct part *part, const char *command)
 {
 	if (part->traits.calibration == CALIBRATION_HOST &&
 	    !(part_subcommand(part, "enter_cal") && part_subcommand(part, "exit_cal")))
@@ -36,7 +36,7 @@ static bool can_measure_offset(const struct part *part, const char *subcommand, 
 	return part_subcommand(part, subcommand) && part_subcommand(part, "cc_offset_save") &&
 	       bit_mask_for_name(&part->status_bits, bit) &&
 	       cal_parameter_find(part, ROW_CC_OFFSET) && cal_parameter_find(part, ROW_CC_GAIN) &&
-	       can_sample(part, "average_current");
+	       part_can_sample_reading(part, "average_current");
 }
 
 bool calibration_part_supports_step(const struct part *part, enum calibration_step step)
@@ -50,13 +50,13 @@ bool calibration_part_supports_step(const struct part *part, enum calibration_st
 	case STEP_CURRENT:
 		return cal_parameter_find(part, ROW_CC_GAIN) &&
 		       cal_parameter_find(part, ROW_CC_DELTA) &&
-		       can_sample(part, "average_current");
+		       part_can_sample_reading(part, "average_current");
 	case STEP_VOLTAGE:
 		return cal_parameter_find(part, cal_parameter_for_voltage(part)) &&
-		       can_sample(part, "voltage");
+		       part_can_sample_reading(part, "voltage");
 	default:
 		return cal_parameter_find(part, ROW_INT_TEMP_OFFSET) &&
-		       can_sample(part, "temperature");
+		       part_can_sample_reading(part, "temperature");
 	}
 }
 
@@ -82,7 +82,7 @@ enum gauge_status cal_parameter_read_value(struct session *session, enum cal_par
 	*value = 0;
 	if (!parameter)
 		return GAUGE_OK;
-	TRY(block_get_value(session, parameter, bytes));
+	TRY(block_get_parameter_bytes(session, parameter, bytes));
 	*value = value_decode_number(parameter->type, bytes);
 	return GAUGE_OK;
 }
@@ -102,11 +102,11 @@ enum gauge_status cal_parameter_read_into_blocks(struct session *session, enum c
 	const struct part_parameter *parameter = cal_parameter_find(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	TRY(block_get_value(session, parameter, bytes));
+	TRY(block_get_parameter_bytes(session, parameter, bytes));
 	return cal_parameter_add_to_blocks(parameter, bytes, contents, session->error);
 }
 
-enum gauge_status cal_parameter_find_temperature_offset(struct session *session,
+enum gauge_status cal_parameter_pick_temperature_offset(struct session *session,
 							enum cal_parameter_id *row)
 {
 	const struct part_parameter *setting = part_parameter(session->part, "pack_configuration");
@@ -121,7 +121,7 @@ enum gauge_status cal_parameter_find_temperature_offset(struct session *session,
 			    "the table of the %s does not say which temperature sensor is in use; "
 			    "leave out the temperature step",
 			    session->part->name);
-	TRY(block_get_value(session, setting, bytes));
+	TRY(block_get_parameter_bytes(session, setting, bytes));
 	if ((int64_t)value_decode_number(setting->type, bytes) & thermistor)
 		*row = ROW_EXT_TEMP_OFFSET;
 	return GAUGE_OK;

@@ -52,7 +52,7 @@ enum gauge_status cal_parameter_add_to_blocks(const struct part_parameter *param
 					      const uint8_t *bytes, struct block_set *contents,
 					      struct gauge_error *error);
 /* Finds the offset parameter of the sensor that Temperature() uses. */
-enum gauge_status cal_parameter_find_temperature_offset(struct session *session,
+enum gauge_status cal_parameter_pick_temperature_offset(struct session *session,
 							enum cal_parameter_id *row);
 
 #endif

@@ -2,9 +2,10 @@
 /* Flashes an image of any format. */
 #include "ops/write/plan.h"
 
-static enum gauge_status flash_image(struct session *session, const struct gauge_image *image,
-				     const char *keep_names, const char *include_names,
-				     struct write_plan *plan)
+static enum gauge_status plan_and_flash_image(struct session *session,
+					      const struct gauge_image *image,
+					      const char *keep_names, const char *include_names,
+					      struct write_plan *plan)
 {
 	uint32_t keep, include;
 
@@ -12,11 +13,11 @@ static enum gauge_status flash_image(struct session *session, const struct gauge
 	TRY(groups_parse(include_names, &include, session->error));
 	image_report_warnings(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
 			      session->fields);
-	TRY(plan_from_image(session, image, keep, include, plan));
+	TRY(plan_identify_and_build_from_image(session, image, keep, include, plan));
 	if (image->source != SOURCE_STREAM && plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to flash",
 			    image->path);
-	return plan_run(session, plan);
+	return write_plan_check_and_execute(session, plan);
 }
 
 enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image *image,
@@ -28,7 +29,8 @@ enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image 
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, flash_image(&session, image, keep, include, &plan));
+	SESSION_REPEAT(&session, status,
+		       plan_and_flash_image(&session, image, keep, include, &plan));
 	plan_free(&plan);
 	return session_end(&session, status);
 }

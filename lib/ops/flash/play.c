@@ -17,7 +17,8 @@
 /* Long waits are split into slices of this length, so that a request to stop is noticed. */
 #define WAIT_SLICE_MS 250
 
-static enum gauge_status read_and_compare(struct session *session, const struct stream_step *step)
+static enum gauge_status run_stream_read_or_compare_step(struct session *session,
+							 const struct stream_step *step)
 {
 	const size_t size = step->count < REGISTER_COUNT ? step->count : REGISTER_COUNT;
 	const size_t shown = size < SHOWN_BYTES ? size : SHOWN_BYTES;
@@ -42,7 +43,7 @@ enum gauge_status playback_wait_interruptibly(struct session *session, uint64_t 
 		link_sleep(session->link, MILLISECONDS(WAIT_SLICE_MS));
 	}
 	if (milliseconds)
-		link_wait_for_gauge(session->link, MILLISECONDS(milliseconds));
+		link_sleep_and_mark_gauge_busy(session->link, MILLISECONDS(milliseconds));
 	return GAUGE_OK;
 }
 
@@ -66,9 +67,9 @@ static uint32_t documented_wait_after_step(const struct stream_step *step, uint8
 enum gauge_status playback_run_step(struct session *session, const struct stream_step *step)
 {
 	if (step->verb != STEP_WRITE)
-		return read_and_compare(session, step);
+		return run_stream_read_or_compare_step(session, step);
 	if (!session_in_rom(session) && step->reg == REG_CONTROL && step->count == 2)
-		return control_send(session, (uint16_t)(step->data[0] | step->data[1] << 8));
+		return control_send_word(session, (uint16_t)(step->data[0] | step->data[1] << 8));
 	session->link->secret =
 		session_in_rom(session) && (step->reg != ROM_REG_COMMAND || step->count > 1);
 

@@ -26,7 +26,7 @@
 static bool pack_has_serial_not_from_image(const struct session *session,
 					   const struct gauge_image *image)
 {
-	return *session->serial && !image_contains_text(image, session->serial);
+	return *session->serial && !image_data_contains_c_string(image, session->serial);
 }
 
 static const char *serial_of_pack(const struct session *session, const struct gauge_image *image)
@@ -36,18 +36,18 @@ static const char *serial_of_pack(const struct session *session, const struct ga
 	return pack_has_serial_not_from_image(session, image) || !*given ? session->serial : given;
 }
 
-static enum gauge_status build_saved_file_path(const struct session *session, const char *serial,
-					       char path[PATH_MAX])
+static enum gauge_status build_kept_groups_path(const struct session *session, const char *serial,
+						char path[PATH_MAX])
 {
 	char digest[DIGEST_TEXT_SIZE], suffix[64];
 
-	TRY(digest_as_hex(serial, strlen(serial), digest, session->error));
+	TRY(digest_sha256_as_hex(serial, strlen(serial), digest, session->error));
 	snprintf(suffix, sizeof(suffix), "-%.16s" ENDING, digest);
 	return journal_build_path(session->pack->bus.name, suffix, path, session->error);
 }
 
-static enum gauge_status load_saved_file(struct session *session, const char *path,
-					 struct block_set *contents, char serial[SERIAL_SIZE])
+static enum gauge_status load_kept_groups_file(struct session *session, const char *path,
+					       struct block_set *contents, char serial[SERIAL_SIZE])
 {
 	struct gauge_image *image;
 
@@ -74,7 +74,7 @@ static bool was_overwritten_by_image(const struct block *block, const struct blo
 		start++;
 	while (end > start && (!kept->known[end - 1] || !block->data[end - 1]))
 		end--;
-	return !block_matches(block, kept) &&
+	return !block_matches_wanted_bits(block, kept) &&
 	       memmem(image->rom->data, sizeof(image->rom->data), block->data + start, end - start);
 }
 
@@ -91,7 +91,7 @@ static enum gauge_status check_saved_values_may_fit_pack(struct session *session
 	if (session_in_rom(session) || (pack_has_serial_not_from_image(session, image) &&
 					strcmp(serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(block_read_uncached(session, kept));
+	TRY(block_read_missing_into_cache(session, kept));
 	for (const struct block *block = kept->blocks; block < kept->blocks + kept->count; block++)
 		*may |= was_overwritten_by_image(
 			block_set_find(&session->block_cache, block->subclass, block->index), block,
@@ -99,8 +99,8 @@ static enum gauge_status check_saved_values_may_fit_pack(struct session *session
 	return GAUGE_OK;
 }
 
-static bool is_confirmed_as_owner(const struct session *session, const struct gauge_image *image,
-				  const char *serial)
+static bool is_pack_confirmed_as_file_owner(const struct session *session,
+					    const struct gauge_image *image, const char *serial)
 {
 	if (!*serial)
 		return session_allows(session, ALLOW_UNVERIFIED);
@@ -114,17 +114,17 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
  * the pack but that is not proven, only kept->path is set. `refusal` then tells the user how to
  * confirm that this is the same pack.
  */
-static enum gauge_status load_saved_file_if_for_pack(struct session *session,
-						     const struct gauge_image *image,
-						     const char *path, struct kept_groups *kept,
-						     struct gauge_error *refusal)
+static enum gauge_status load_kept_groups_if_for_pack(struct session *session,
+						      const struct gauge_image *image,
+						      const char *path, struct kept_groups *kept,
+						      struct gauge_error *refusal)
 {
 	char serial[SERIAL_SIZE];
 	bool may;
 
-	TRY(load_saved_file(session, path, &kept->contents, serial));
+	TRY(load_kept_groups_file(session, path, &kept->contents, serial));
 	TRY(check_saved_values_may_fit_pack(session, image, &kept->contents, serial, &may));
-	kept->is_from_disk = may && is_confirmed_as_owner(session, image, serial);
+	kept->is_from_disk = may && is_pack_confirmed_as_file_owner(session, image, serial);
 	if (may)
 		text_copy(kept->path, sizeof(kept->path), path);
 	if (may && !kept->is_from_disk) {
@@ -143,8 +143,10 @@ static enum gauge_status load_saved_file_if_for_pack(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_saved_file(struct session *session, const struct gauge_image *image,
-					 struct kept_groups *kept, struct gauge_error *refusal)
+static enum gauge_status find_and_load_kept_groups_file(struct session *session,
+							const struct gauge_image *image,
+							struct kept_groups *kept,
+							struct gauge_error *refusal)
 {
 	enum gauge_status status = GAUGE_OK;
 	char folder[PATH_MAX], path[PATH_MAX + NAME_MAX + 1];
@@ -165,35 +167,37 @@ static enum gauge_status find_saved_file(struct session *session, const struct g
 		    strcmp(ending, ENDING) != 0)
 			continue;
 		snprintf(path, sizeof(path), "%s/%s", folder, entry->d_name);
-		status = load_saved_file_if_for_pack(session, image, path, kept, refusal);
+		status = load_kept_groups_if_for_pack(session, image, path, kept, refusal);
 	}
 	if (listing)
 		closedir(listing);
 	return status;
 }
 
-static enum gauge_status read_groups(struct session *session, const struct gauge_image *image,
-				     uint32_t groups, struct kept_groups *kept)
+static enum gauge_status read_kept_groups_from_pack(struct session *session,
+						    const struct gauge_image *image,
+						    uint32_t groups, struct kept_groups *kept)
 {
 	if (session->part)
 		TRY(block_list_all(session, false, &kept->contents));
 	if (groups & GROUP_KEYS)
-		TRY(block_set_add_block(&kept->contents, session->traits->key_subclass, 0,
-					session->error));
+		TRY(block_set_add_empty_block(&kept->contents, session->traits->key_subclass, 0,
+					      session->error));
 	TRY(block_refresh_each(session, &kept->contents));
 	kept->contents = session->block_cache;
-	block_set_keep_groups(&kept->contents, session->part, groups);
-	return build_saved_file_path(session, serial_of_pack(session, image), kept->path);
+	block_set_keep_only_groups(&kept->contents, session->part, groups);
+	return build_kept_groups_path(session, serial_of_pack(session, image), kept->path);
 }
 
-enum gauge_status kept_groups_load(struct session *session, const struct gauge_image *image,
-				   uint32_t groups, struct kept_groups *kept)
+enum gauge_status kept_groups_load_from_file_or_pack(struct session *session,
+						     const struct gauge_image *image,
+						     uint32_t groups, struct kept_groups *kept)
 {
 	struct gauge_error refusal;
 
 	if (!groups)
 		return GAUGE_OK;
-	TRY(find_saved_file(session, image, kept, &refusal));
+	TRY(find_and_load_kept_groups_file(session, image, kept, &refusal));
 	if (kept->is_from_disk) {
 		SESSION_WARN(session, "restoring the groups that %s holds", kept->path);
 		return GAUGE_OK;
@@ -208,7 +212,7 @@ enum gauge_status kept_groups_load(struct session *session, const struct gauge_i
 			"the gauge is in ROM mode, where its groups cannot be read, and this slot "
 			"has no journal of them; use the slot where it was cut short, or leave "
 			"out --keep");
-	return read_groups(session, image, groups, kept);
+	return read_kept_groups_from_pack(session, image, groups, kept);
 }
 
 /*
@@ -220,14 +224,14 @@ static void rename_other_packs_file(struct session *session, const struct kept_g
 {
 	struct block_set earlier = { 0 };
 	char serial[SERIAL_SIZE], aside[PATH_MAX + 32];
-	bool same = load_saved_file(session, kept->path, &earlier, serial) == GAUGE_OK;
+	bool same = load_kept_groups_file(session, kept->path, &earlier, serial) == GAUGE_OK;
 
 	for (size_t i = 0; same && i < earlier.count; i++) {
 		const struct block *block = &earlier.blocks[i];
 		const struct block *own =
 			block_set_find(&kept->contents, block->subclass, block->index);
 
-		same = own && block_matches(own, block);
+		same = own && block_matches_wanted_bits(own, block);
 	}
 	block_set_wipe(&earlier);
 	snprintf(aside, sizeof(aside), "%s.%lld", kept->path, (long long)time(NULL));
@@ -246,8 +250,8 @@ enum gauge_status kept_groups_save(struct session *session, const struct gauge_i
 		return GAUGE_OK;
 	rename_other_packs_file(session, kept);
 	TRY(file_make_parents(kept->path, session->error));
-	TRY(image_from_pack(&target, serial_of_pack(session, image), &kept->contents, &snapshot,
-			    session->error));
+	TRY(image_create_from_pack_blocks(&target, serial_of_pack(session, image), &kept->contents,
+					  &snapshot, session->error));
 
 	const enum gauge_status status =
 		gauge_image_save(&with_keys, snapshot, "json", kept->path, session->error);
@@ -256,7 +260,7 @@ enum gauge_status kept_groups_save(struct session *session, const struct gauge_i
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-void kept_groups_delete_saved_file(const struct kept_groups *kept)
+void kept_groups_delete_file_if_new(const struct kept_groups *kept)
 {
 	if (*kept->path && !kept->is_from_disk)
 		unlink(kept->path);
@@ -275,20 +279,21 @@ enum gauge_status kept_groups_restore(struct session *session, const struct kept
 	 * with the other groups.
 	 */
 	block_set_drop_groups(&others, session->part, GROUP_KEYS);
-	block_set_keep_groups(&keys, session->part, GROUP_KEYS);
+	block_set_keep_only_groups(&keys, session->part, GROUP_KEYS);
 
-	enum gauge_status status = block_write_each(session, &others);
+	enum gauge_status status = block_write_changed_and_verify(session, &others);
 
 	if (status == GAUGE_OK && keys.count)
 		status = rekey_write_key_block(session, &keys, &changed_keys);
-	if (status == GAUGE_OK && keys.count && (changed_keys || rekey_has_custom_keys(session)))
+	if (status == GAUGE_OK && keys.count &&
+	    (changed_keys || rekey_pack_has_custom_keys(session)))
 		status = rekey_test_stored_keys(session);
 	/* Report the keys as unchanged, since the pack's original keys were restored. */
 	if (keys.count)
 		json_set_bool(session->fields, "keys_changed", false);
 	block_set_wipe(&keys);
 	TRY(status);
-	TRY(compare_pack_with_wanted(session, &others, GROUP_HISTORY));
+	TRY(compare_pack_with_wanted_blocks(session, &others, GROUP_HISTORY));
 	unlink(kept->path);
 	return GAUGE_OK;
 }

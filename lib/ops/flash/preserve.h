@@ -21,13 +21,14 @@ struct kept_groups {
  * Reads the parameter groups to keep from the pack. If an interrupted run has already erased them,
  * loads them from that run's file instead.
  */
-enum gauge_status kept_groups_load(struct session *session, const struct gauge_image *image,
-				   uint32_t groups, struct kept_groups *kept);
+enum gauge_status kept_groups_load_from_file_or_pack(struct session *session,
+						     const struct gauge_image *image,
+						     uint32_t groups, struct kept_groups *kept);
 /* Saves the kept groups to disk. Call it before the erase. */
 enum gauge_status kept_groups_save(struct session *session, const struct gauge_image *image,
 				   const struct kept_groups *kept);
 /* Removes the file that kept_groups_save() wrote, when nothing will be erased after all. */
-void kept_groups_delete_saved_file(const struct kept_groups *kept);
+void kept_groups_delete_file_if_new(const struct kept_groups *kept);
 /* Writes the kept groups back to the pack, tests any restored keys, and removes the saved file. */
 enum gauge_status kept_groups_restore(struct session *session, const struct kept_groups *kept);
 

@@ -31,7 +31,8 @@ static enum gauge_status compare_instruction_rows(struct session *session,
 		bool matches;
 
 		session_report_progress(session, "comparing firmware", row, end);
-		TRY(rom_compare_row(session, row, &expected[row * ROM_ROW_SIZE], &matches));
+		TRY(rom_compare_instruction_row(session, row, &expected[row * ROM_ROW_SIZE],
+						&matches));
 		if (!matches)
 			return FAIL(session->error, GAUGE_FAILED, "differs",
 				    "the pack differs from %s in instruction row %03zX",
@@ -40,8 +41,8 @@ static enum gauge_status compare_instruction_rows(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status readback_prepare(struct rom_programming_job *program,
-				   const struct write_plan *plan)
+enum gauge_status readback_diff_before_flashing(struct rom_programming_job *program,
+						const struct write_plan *plan)
 {
 	struct session *session = program->session;
 	const struct gauge_image *image = program->image;
@@ -78,8 +79,8 @@ enum gauge_status readback_prepare(struct rom_programming_job *program,
 }
 
 /* Returns the first offset that differs and is not ignored, or else size. */
-static size_t first_difference(const uint8_t *found, const uint8_t *expected,
-			       const bool ignored[ROM_DATA_SIZE], size_t size)
+static size_t first_differing_offset(const uint8_t *found, const uint8_t *expected,
+				     const bool ignored[ROM_DATA_SIZE], size_t size)
 {
 	size_t offset = 0;
 
@@ -98,11 +99,11 @@ static enum gauge_status compare_data_flash(struct session *session,
 					    uint8_t found[ROM_DATA_SIZE])
 {
 	TRY(rom_read_data_flash_fast(session, found));
-	if (first_difference(found, image->rom->data, ignored, size) == size)
+	if (first_differing_offset(found, image->rom->data, ignored, size) == size)
 		return GAUGE_OK;
 	TRY(rom_read_data_flash_confirmed(session, found));
 
-	const size_t offset = first_difference(found, image->rom->data, ignored, size);
+	const size_t offset = first_differing_offset(found, image->rom->data, ignored, size);
 
 	return offset == size ? GAUGE_OK : fail_data_differs(session, image, offset);
 }
@@ -139,11 +140,11 @@ enum gauge_status readback_check_instruction_rows(const struct rom_programming_j
  * Restarts the firmware to find out which bytes it changes by itself. Then compares all other bytes
  * with the image.
  */
-static enum gauge_status compare_after_restart(struct session *session,
-					       const struct gauge_image *image,
-					       bool ignored[ROM_DATA_SIZE],
-					       const uint8_t before[ROM_DATA_SIZE],
-					       uint8_t after[ROM_DATA_SIZE])
+static enum gauge_status compare_ignoring_restart_changes(struct session *session,
+							  const struct gauge_image *image,
+							  bool ignored[ROM_DATA_SIZE],
+							  const uint8_t before[ROM_DATA_SIZE],
+							  uint8_t after[ROM_DATA_SIZE])
 {
 	size_t changed = 0;
 
@@ -163,7 +164,8 @@ static enum gauge_status compare_after_restart(struct session *session,
 			"compared byte for byte; verify against a dump of a good pack instead",
 			changed);
 
-	const size_t offset = first_difference(after, image->rom->data, ignored, ROM_COPY_BUFFER);
+	const size_t offset =
+		first_differing_offset(after, image->rom->data, ignored, ROM_COPY_BUFFER);
 
 	if (offset < ROM_COPY_BUFFER)
 		return fail_data_differs(session, image, offset);
@@ -174,7 +176,8 @@ static enum gauge_status compare_after_restart(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status readback_verify(struct session *session, const struct write_plan *plan)
+enum gauge_status readback_compare_pack_with_image(struct session *session,
+						   const struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 	const struct part_memory_layout *layout = image_find_data_flash_layout(image, plan->part);
@@ -188,7 +191,7 @@ enum gauge_status readback_verify(struct session *session, const struct write_pl
 	 */
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		memset(&ignored[layout->regions[i].address], true, layout->regions[i].size);
-	TRY(rom_compare_sums(session, image, false));
+	TRY(rom_enter_and_compare_checksums(session, image, false));
 	if (image->rom->kind != ROM_IMAGE_DFI)
 		TRY(compare_instruction_rows(
 			session, image, (const uint8_t *)image->rom->instructions, 0,
@@ -202,7 +205,8 @@ enum gauge_status readback_verify(struct session *session, const struct write_pl
 		compare_data_flash(session, image, ignored, ROM_COPY_BUFFER, found[0]);
 
 	if (status == GAUGE_FAILED)
-		status = compare_after_restart(session, image, ignored, found[0], found[1]);
+		status = compare_ignoring_restart_changes(session, image, ignored, found[0],
+							  found[1]);
 	explicit_bzero(found, sizeof(found));
 	if (status != GAUGE_FAILED || !is_gauging)
 		return status;

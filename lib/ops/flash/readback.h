@@ -14,8 +14,8 @@
  * flash. Reports what the plan will change. Sets program->writes_firmware if any firmware row
  * differs from the image.
  */
-enum gauge_status readback_prepare(struct rom_programming_job *program,
-				   const struct write_plan *plan);
+enum gauge_status readback_diff_before_flashing(struct rom_programming_job *program,
+						const struct write_plan *plan);
 /* Compares the data flash just programmed with the image. Returns GAUGE_FAILED if it differs. */
 enum gauge_status readback_check_data_flash(const struct rom_programming_job *program);
 /*
@@ -29,6 +29,7 @@ enum gauge_status readback_check_instruction_rows(const struct rom_programming_j
  * image. Also compares the data flash bytes outside the known subclasses; the caller compares the
  * subclasses.
  */
-enum gauge_status readback_verify(struct session *session, const struct write_plan *plan);
+enum gauge_status readback_compare_pack_with_image(struct session *session,
+						   const struct write_plan *plan);
 
 #endif

@@ -18,8 +18,8 @@
  * the image is known to be for this gauge model. That is judged from the slot's journal or from
  * --part, because a gauge in ROM mode cannot report its device type.
  */
-static bool warn_in_rom_and_check_image_model(struct session *session,
-					      const struct gauge_image *image)
+static bool warn_rom_mode_and_match_image_model(struct session *session,
+						const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
 	struct slot_journal journal;
@@ -62,9 +62,9 @@ static bool image_holds_block(const struct session *session, const struct rom_im
 	return false;
 }
 
-enum gauge_status rom_flash_compare_with_image(struct session *session,
-					       const struct write_plan *plan, uint32_t lenient,
-					       bool *holds)
+enum gauge_status rom_flash_compare_values_with_image(struct session *session,
+						      const struct write_plan *plan,
+						      uint32_t lenient, bool *holds)
 {
 	const struct rom_image *rom = plan->image->rom;
 	const struct part_memory_layout *layout =
@@ -77,7 +77,7 @@ enum gauge_status rom_flash_compare_with_image(struct session *session,
 			rom_image_extract_subclasses(rom, layout, &blocks, session->error);
 
 		if (status == GAUGE_OK)
-			status = compare_pack_with_wanted(session, &blocks, lenient);
+			status = compare_pack_with_wanted_blocks(session, &blocks, lenient);
 		block_set_wipe(&blocks);
 		*holds = status == GAUGE_OK;
 		return status == GAUGE_FAILED ? GAUGE_OK : status;
@@ -94,7 +94,7 @@ enum gauge_status rom_flash_compare_with_image(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status fail_other_pack(struct session *session)
+static enum gauge_status abandon_possibly_swapped_pack(struct session *session)
 {
 	session_abandon_pack(session);
 	return session_fail_contact_lost(session,
@@ -108,8 +108,8 @@ enum gauge_status rom_flash_confirm_same_pack(struct session *session,
 	bool holds = true;
 
 	if (!session_allows(session, ALLOW_UNVERIFIED))
-		TRY(rom_flash_compare_with_image(session, plan, GROUP_HISTORY, &holds));
-	return holds ? GAUGE_OK : fail_other_pack(session);
+		TRY(rom_flash_compare_values_with_image(session, plan, GROUP_HISTORY, &holds));
+	return holds ? GAUGE_OK : abandon_possibly_swapped_pack(session);
 }
 
 /*
@@ -129,9 +129,9 @@ static enum gauge_status unlock_after_flashing(struct session *session,
 		access_remember_pack_keys(session, &keys);
 	explicit_bzero(&keys, sizeof(keys));
 	if (session->access == GAUGE_SEALED)
-		access_seal_at_end(session);
+		access_request_seal_at_end(session);
 
-	const enum gauge_status status = access_read_keys(session);
+	const enum gauge_status status = access_read_and_remember_pack_keys(session);
 
 	if (status != GAUGE_LOCKED || !session_allows(session, ALLOW_IMAGE_KEYS) || plan->keep)
 		return status;
@@ -149,12 +149,12 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	const uint32_t silences = session->link->silences;
 
 	json_set_text(session->fields, "verified_by", kind == ROM_IMAGE_EEPROM ? NULL : "sums");
-	if (session_has_flag(session, GAUGE_READBACK))
+	if (session_has_option_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "readback");
 	TRY(rom_leave(session));
 	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware_update(session)
-				       : session_identify(session, NEED_GAUGE));
-	TRY(session_require(session, NEED_FIRMWARE));
+				       : session_identify_pack(session, NEED_GAUGE));
+	TRY(session_check_requirement(session, NEED_FIRMWARE));
 
 	/*
 	 * If the gauge did not answer for so long that the pack could have been swapped, check that
@@ -163,15 +163,15 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	const bool needs_proof = session->link->silences != silences;
 
 	if (needs_proof && kind != ROM_IMAGE_EEPROM && *session->serial &&
-	    !image_contains_text(image, session->serial))
-		return fail_other_pack(session);
+	    !image_data_contains_c_string(image, session->serial))
+		return abandon_possibly_swapped_pack(session);
 	TRY(unlock_after_flashing(session, plan));
 
-	const bool is_open = session->access == access_highest_level(session);
+	const bool is_open = session->access == access_highest_supported_level(session);
 
 	if (needs_proof && is_open)
 		TRY(rom_flash_confirm_same_pack(session, plan));
-	session_set_unsafe(session, false);
+	session_set_programming_incomplete(session, false);
 	if (is_open && image_writes_any_keys(image, plan->part) &&
 	    access_keys_check_usable((const uint8_t *)&session->keys, session->traits,
 				     session->error) != GAUGE_OK) {
@@ -186,15 +186,16 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	if (!is_open)
 		return GAUGE_OK;
 	/*
-	 * Report that the pack is verified block by block. plan_run() does that afterwards whenever
-	 * the image's layout is known, because the ROM's checksums cannot detect swapped bytes.
+	 * Report that the pack is verified block by block. write_plan_check_and_execute() does that
+	 * afterwards whenever the image's layout is known, because the ROM's checksums cannot
+	 * detect swapped bytes.
 	 */
 	if (image_find_data_flash_layout(image, plan->part) &&
-	    !session_has_flag(session, GAUGE_READBACK))
+	    !session_has_option_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "blocks");
 	if (plan->keep || plan->is_intermediate || plan_has_action(plan, ACTION_WRITE_BLOCK) ||
 	    plan_has_action(plan, ACTION_SUBCOMMAND))
-		TRY(reading_await_voltage(session));
+		TRY(reading_await_plausible_voltage(session));
 	TRY(kept_groups_restore(session, &plan->preserved));
 	/*
 	 * If --keep restored the history group, it also restored the checksum of the old chemistry,
@@ -202,7 +203,7 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	 * does it.
 	 */
 	if (!(plan->keep & GROUP_HISTORY) || plan->is_intermediate || !session->part ||
-	    !gauging_has_checksums(session->part, CHECKSUM_CHEMISTRY))
+	    !gauging_part_has_checksums(session->part, CHECKSUM_CHEMISTRY))
 		return GAUGE_OK;
 	return gauging_store_checksums(session, CHECKSUM_CHEMISTRY, &(struct block_set){ 0 });
 }
@@ -215,9 +216,9 @@ enum gauge_status rom_flash_image(struct session *session, const struct write_pl
 
 	TRY(session_check_stop_request(session));
 	if (session_in_rom(session)) {
-		program.is_for_this_part = warn_in_rom_and_check_image_model(session, image);
+		program.is_for_this_part = warn_rom_mode_and_match_image_model(session, image);
 	} else {
-		TRY(access_read_keys(session));
+		TRY(access_read_and_remember_pack_keys(session));
 		*changed_keys = image_writes_any_keys(image, plan->part) &&
 				!image_installs_given_keys(image, plan->part, &session->keys,
 							   rekey_stored_keys_size(session->traits));
@@ -237,10 +238,10 @@ enum gauge_status rom_flash_image(struct session *session, const struct write_pl
 
 	enum gauge_status status = rom_program_prepare(&program);
 
-	if (status == GAUGE_OK && session_has_flag(session, GAUGE_READBACK))
-		status = readback_prepare(&program, plan);
+	if (status == GAUGE_OK && session_has_option_flag(session, GAUGE_READBACK))
+		status = readback_diff_before_flashing(&program, plan);
 	if (status == GAUGE_REFUSED)
-		kept_groups_delete_saved_file(&plan->preserved);
+		kept_groups_delete_file_if_new(&plan->preserved);
 	TRY(status);
 	TRY(session_check_stop_request(session));
 	/*

@@ -18,9 +18,9 @@ enum gauge_status rom_flash_image(struct session *session, const struct write_pl
  * the mask `lenient` are allowed to differ. If the image's layout is unknown, only parameters that
  * belong to no group are compared.
  */
-enum gauge_status rom_flash_compare_with_image(struct session *session,
-					       const struct write_plan *plan, uint32_t lenient,
-					       bool *holds);
+enum gauge_status rom_flash_compare_values_with_image(struct session *session,
+						      const struct write_plan *plan,
+						      uint32_t lenient, bool *holds);
 /*
  * Fails with "contact-lost" unless the pack contains the values of the plan's image. Call it if the
  * gauge did not answer for so long that the pack could have been swapped.

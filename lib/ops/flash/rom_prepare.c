@@ -44,10 +44,10 @@ static enum gauge_status read_firmware_identity_once(struct rom_programming_job 
  * also reads the firmware's first page, and repeats both reads until they give the same result
  * twice in a row, to rule out bus errors.
  */
-static enum gauge_status read_firmware_identity(struct rom_programming_job *program,
-						const uint32_t *expected,
-						struct firmware_identity *firmware,
-						bool *as_expected)
+static enum gauge_status read_stable_firmware_identity(struct rom_programming_job *program,
+						       const uint32_t *expected,
+						       struct firmware_identity *firmware,
+						       bool *as_expected)
 {
 	struct firmware_identity before = { 0 };
 
@@ -69,8 +69,8 @@ static enum gauge_status read_firmware_identity(struct rom_programming_job *prog
 		    "the ROM never reads the same firmware twice; check the wiring");
 }
 
-static enum gauge_status build_first_page_path(uint32_t rest_sum, char path[PATH_MAX],
-					       struct gauge_error *error)
+static enum gauge_status build_first_page_backup_path(uint32_t rest_sum, char path[PATH_MAX],
+						      struct gauge_error *error)
 {
 	char name[64];
 
@@ -78,12 +78,12 @@ static enum gauge_status build_first_page_path(uint32_t rest_sum, char path[PATH
 	return file_build_state_path(name, path, error);
 }
 
-static enum gauge_status save_first_page(const struct firmware_identity *firmware,
-					 struct gauge_error *error)
+static enum gauge_status save_first_page_backup(const struct firmware_identity *firmware,
+						struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
-	TRY(build_first_page_path(firmware->rest_sum, path, error));
+	TRY(build_first_page_backup_path(firmware->rest_sum, path, error));
 	TRY(file_make_parents(path, error));
 
 	cJSON *root = cJSON_CreateObject();
@@ -102,15 +102,15 @@ static enum gauge_status save_first_page(const struct firmware_identity *firmwar
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-static enum gauge_status parse_first_page(const struct json_file *file,
-					  struct firmware_identity *firmware,
-					  struct gauge_error *error)
+static enum gauge_status parse_first_page_backup(const struct json_file *file,
+						 struct firmware_identity *firmware,
+						 struct gauge_error *error)
 {
 	uint8_t *bytes = (uint8_t *)firmware->first_page;
 	const char *rows = "";
 	uint32_t sum = 0;
 
-	TRY(json_check_format(file, "gauge-rows", 1, error));
+	TRY(json_check_format_name_and_version(file, "gauge-rows", 1, error));
 	TRY(json_get_text(file, file->root, "rows", JSON_REQUIRED, &rows, error));
 	TRY(json_get_unsigned(file, file->root, "sum", JSON_REQUIRED, UINT32_MAX, &sum, error));
 	if (!hex_decode_exact(rows, bytes, sizeof(firmware->first_page)) ||
@@ -120,18 +120,18 @@ static enum gauge_status parse_first_page(const struct json_file *file,
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_first_page(struct firmware_identity *firmware,
-					 struct gauge_error *error)
+static enum gauge_status load_first_page_backup(struct firmware_identity *firmware,
+						struct gauge_error *error)
 {
 	struct json_file file;
 	char path[PATH_MAX];
 
-	TRY(build_first_page_path(firmware->rest_sum, path, error));
+	TRY(build_first_page_backup_path(firmware->rest_sum, path, error));
 
 	enum gauge_status status = json_load(path, &file, error);
 
 	if (status == GAUGE_OK)
-		status = parse_first_page(&file, firmware, error);
+		status = parse_first_page_backup(&file, firmware, error);
 	json_close(&file);
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
@@ -162,16 +162,17 @@ static enum gauge_status check_image_is_for_this_gauge(const struct rom_programm
  * firmware, so this saves the gauge's copy of that page to disk, to be written back. If an
  * interrupted flash has already erased the page, loads the saved copy instead.
  */
-static enum gauge_status prepare_dfi(struct rom_programming_job *program)
+static enum gauge_status prepare_job_for_dfi_image(struct rom_programming_job *program)
 {
 	struct session *session = program->session;
 	const uint16_t named = program->image->target.firmware;
 	struct firmware_identity firmware;
 	bool ignored;
 
-	TRY(read_firmware_identity(program, NULL, &firmware, &ignored));
-	TRY(first_page_has_integrity_word(&firmware) ? save_first_page(&firmware, session->error)
-						     : load_first_page(&firmware, session->error));
+	TRY(read_stable_firmware_identity(program, NULL, &firmware, &ignored));
+	TRY(first_page_has_integrity_word(&firmware)
+		    ? save_first_page_backup(&firmware, session->error)
+		    : load_first_page_backup(&firmware, session->error));
 
 	const uint16_t version = (uint16_t)rom_get_word(firmware.first_page[0], ROM_VERSION_INDEX);
 
@@ -183,7 +184,7 @@ static enum gauge_status prepare_dfi(struct rom_programming_job *program)
 	program->firmware_sum = firmware.rest_sum +
 				rom_compute_instruction_sum((const uint8_t *)program->first_page,
 							    ROM_FIRST_PAGE_ROWS);
-	if (rom_image_contains_checksum(program->image->rom, program->firmware_sum))
+	if (rom_image_data_holds_firmware_sum(program->image->rom, program->firmware_sum))
 		return GAUGE_OK;
 	return check_image_is_for_this_gauge(program);
 }
@@ -196,8 +197,8 @@ static enum gauge_status compare_firmware_with_stream(struct rom_programming_job
 		(const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
 	struct firmware_identity firmware;
 
-	TRY(read_firmware_identity(program, rom->has_firmware_sum ? &rom->firmware_sum : NULL,
-				   &firmware, same));
+	TRY(read_stable_firmware_identity(
+		program, rom->has_firmware_sum ? &rom->firmware_sum : NULL, &firmware, same));
 	if (*same)
 		return GAUGE_OK;
 	if (rom->has_firmware_sum) {
@@ -213,9 +214,9 @@ static enum gauge_status compare_firmware_with_stream(struct rom_programming_job
 	*same = memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	program->firmware_sum = firmware.rest_sum + first_page_sum;
 	if (*same)
-		return save_first_page(&firmware, program->session->error);
+		return save_first_page_backup(&firmware, program->session->error);
 	*same = !first_page_has_integrity_word(&firmware) &&
-		load_first_page(&firmware, program->session->error) == GAUGE_OK &&
+		load_first_page_backup(&firmware, program->session->error) == GAUGE_OK &&
 		memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	return GAUGE_OK;
 }
@@ -230,7 +231,7 @@ enum gauge_status rom_program_prepare(struct rom_programming_job *program)
 	if (rom->kind == ROM_IMAGE_EEPROM)
 		return check_image_is_for_this_gauge(program);
 	if (rom->kind == ROM_IMAGE_DFI)
-		return prepare_dfi(program);
+		return prepare_job_for_dfi_image(program);
 	memcpy(program->first_page, rom->instructions, sizeof(program->first_page));
 	program->firmware_sum = rom->firmware_sum;
 	program->writes_firmware = rom->kind == ROM_IMAGE_FIRMWARE;
@@ -246,7 +247,7 @@ enum gauge_status rom_program_prepare(struct rom_programming_job *program)
 			image->path);
 	if (!same)
 		return check_image_is_for_this_gauge(program);
-	if (!session_has_flag(session, GAUGE_REWRITE))
+	if (!session_has_option_flag(session, GAUGE_REWRITE))
 		program->writes_firmware = false;
 	return GAUGE_OK;
 }

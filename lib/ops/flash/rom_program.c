@@ -69,7 +69,7 @@ static enum gauge_status check_rom_sum(const struct rom_programming_job *program
 		    code == ROM_SUM_DATA ? "data flash" : "instruction flash", found, expected);
 }
 
-static enum gauge_status write_instructions(const struct rom_programming_job *program)
+static enum gauge_status write_instruction_rows(const struct rom_programming_job *program)
 {
 	const size_t rows = program->writes_firmware ? ROM_ROWS : ROM_FIRST_PAGE_ROWS;
 	uint8_t data[ROM_ROW_SIZE];
@@ -115,14 +115,14 @@ static enum gauge_status erase_first_page(const struct rom_programming_job *prog
 
 static enum gauge_status program_flash(const struct rom_programming_job *program)
 {
-	const bool reads_back = session_has_flag(program->session, GAUGE_READBACK);
+	const bool reads_back = session_has_option_flag(program->session, GAUGE_READBACK);
 	uint8_t word[ADDRESS_SIZE + ROM_WORD_SIZE] = { 0, 0, ROM_INTEGRITY_INDEX };
 	const uint32_t unfinished_sum =
 		program->firmware_sum + ROM_ERASED_WORD - ROM_INTEGRITY_WORD;
 
 	TRY(program->writes_firmware ? run_rom_command(program, ROM_ERASE_FIRMWARE, erase_key)
 				     : erase_first_page(program));
-	TRY(write_instructions(program));
+	TRY(write_instruction_rows(program));
 	/*
 	 * With --readback, compare the instruction rows themselves instead of their checksum. That
 	 * comparison detects more faults, and saves the 170 ms that the checksum takes.
@@ -159,20 +159,20 @@ static enum gauge_status program_eeprom(const struct rom_programming_job *progra
 	return GAUGE_OK;
 }
 
-static bool plays_file_literally(const struct rom_programming_job *program)
+static bool must_play_flashstream_literally(const struct rom_programming_job *program)
 {
 	const struct parsed_flashstream *stream = program->image->stream;
 
-	return stream &&
-	       (stream->has_unknown_commands || session_has_flag(program->session, GAUGE_SLOW));
+	return stream && (stream->has_unknown_commands ||
+			  session_has_option_flag(program->session, GAUGE_SLOW));
 }
 
-static enum gauge_status program_once(const struct rom_programming_job *program)
+static enum gauge_status attempt_rom_programming(const struct rom_programming_job *program)
 {
 	const struct rom_image *rom = program->image->rom;
 	const struct parsed_flashstream *stream = program->image->stream;
 
-	if (!plays_file_literally(program))
+	if (!must_play_flashstream_literally(program))
 		return rom->kind == ROM_IMAGE_EEPROM ? program_eeprom(program)
 						     : program_flash(program);
 	TRY(playback_run_rom_section(program->session, stream, extra_ms[program->attempt]));
@@ -183,7 +183,7 @@ static enum gauge_status program_once(const struct rom_programming_job *program)
 	 * no checks of its own.
 	 */
 	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data)));
-	if (session_has_flag(program->session, GAUGE_READBACK)) {
+	if (session_has_option_flag(program->session, GAUGE_READBACK)) {
 		TRY(readback_check_data_flash(program));
 		TRY(readback_check_instruction_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
 						    ROM_INTEGRITY_WORD));
@@ -215,13 +215,13 @@ enum gauge_status rom_program_run(struct rom_programming_job *program)
 		       program->writes_firmware ? "the firmware and data flash"
 						: "the data, but no firmware,");
 	session_note_write(session);
-	session_set_unsafe(session, true);
+	session_set_programming_incomplete(session, true);
 	json_set_bool(session->fields, "firmware_written",
 		      program->writes_firmware ||
-			      (plays_file_literally(program) &&
+			      (must_play_flashstream_literally(program) &&
 			       program->image->rom->kind == ROM_IMAGE_FIRMWARE));
 	for (;; program->attempt++) {
-		const enum gauge_status status = program_once(program);
+		const enum gauge_status status = attempt_rom_programming(program);
 
 		if (status != GAUGE_FAILED)
 			return status;
@@ -257,8 +257,8 @@ static enum gauge_status check_rom_sum_with_retries(struct rom_programming_job *
 	return status;
 }
 
-enum gauge_status rom_compare_sums(struct session *session, const struct gauge_image *image,
-				   bool with_data)
+enum gauge_status rom_enter_and_compare_checksums(struct session *session,
+						  const struct gauge_image *image, bool with_data)
 {
 	struct rom_programming_job program = { .session = session, .image = image };
 

@@ -48,7 +48,7 @@ uint32_t rom_program_command_wait_ms(const struct rom_programming_job *program,
  * Enters ROM mode and compares the gauge's firmware checksum with the image's. With `with_data`,
  * also compares the data flash checksum.
  */
-enum gauge_status rom_compare_sums(struct session *session, const struct gauge_image *image,
-				   bool with_data);
+enum gauge_status rom_enter_and_compare_checksums(struct session *session,
+						  const struct gauge_image *image, bool with_data);
 
 #endif

@@ -21,26 +21,26 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 			    "where %s puts each subclass is not known, and no sum can stand in for "
 			    "that here; verify against a dump of a good pack instead",
 			    image->path);
-	if (session_has_flag(session, GAUGE_READBACK))
+	if (session_has_option_flag(session, GAUGE_READBACK))
 		TRY(rom_check_read_out_supported(session));
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
 	TRY(compare_pack_and_list_differences(session, &plan->wanted, 0));
 	TRY(implied_writes_verify_on_pack(session, plan));
-	if (session_has_flag(session, GAUGE_READBACK) &&
-	    !session_has_flag(session, GAUGE_DRY_RUN)) {
+	if (session_has_option_flag(session, GAUGE_READBACK) &&
+	    !session_has_option_flag(session, GAUGE_DRY_RUN)) {
 		json_set_text(session->fields, "verified_by", "readback");
-		return readback_verify(session, plan);
+		return readback_compare_pack_with_image(session, plan);
 	}
 	if (has_layout && image->rom->kind != ROM_IMAGE_FIRMWARE)
 		return GAUGE_OK;
-	if (session_has_flag(session, GAUGE_DRY_RUN)) {
+	if (session_has_option_flag(session, GAUGE_DRY_RUN)) {
 		SESSION_WARN(session,
 			     "%s compared: that needs ROM mode, which a dry run does not enter",
 			     has_layout ? "the firmware was not" : "nothing was");
 		return GAUGE_OK;
 	}
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : "sums");
-	return rom_compare_sums(session, image, !has_layout);
+	return rom_enter_and_compare_checksums(session, image, !has_layout);
 }
 
 static enum gauge_status verify_image(struct session *session, const struct gauge_image *image,
@@ -51,18 +51,18 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 
 	TRY(groups_parse(keep_names, &keep, session->error));
 	TRY(groups_parse(include_names, &include, session->error));
-	TRY(plan_from_image(session, image, keep, include, plan));
+	TRY(plan_identify_and_build_from_image(session, image, keep, include, plan));
 	/*
 	 * If the gauge is in ROM mode, start its firmware. An earlier 'verify' enters ROM mode to
 	 * compare checksums, and leaves the gauge there if it is interrupted.
 	 */
 	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
-	    !session_has_flag(session, GAUGE_DRY_RUN)) {
-		TRY(rom_check_firmware_integrity_word(session));
+	    !session_has_option_flag(session, GAUGE_DRY_RUN)) {
+		TRY(rom_fail_if_integrity_word_missing(session));
 		TRY(rom_leave(session));
-		TRY(plan_from_image(session, image, keep, include, plan));
+		TRY(plan_identify_and_build_from_image(session, image, keep, include, plan));
 	}
-	TRY(session_require(session, NEED_FIRMWARE));
+	TRY(session_check_requirement(session, NEED_FIRMWARE));
 	if (image->rom)
 		return verify_rom_image(session, plan);
 	if (plan->wanted.count == 0)

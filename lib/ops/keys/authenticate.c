@@ -20,13 +20,13 @@ bool key_file_provides_auth_key(const struct key_file *file)
  * that options->key_files[i] gives this pack. If there are no key files, keys[0] holds the factory
  * keys.
  */
-static enum gauge_status challenge_and_find_key(struct session *session,
-						const struct pack_keys *keys,
-						enum authentication_verdict *verdict,
-						const struct key_file **file)
+static enum gauge_status challenge_pack_and_decide_verdict(struct session *session,
+							   const struct pack_keys *keys,
+							   enum authentication_verdict *verdict,
+							   const struct key_file **file)
 {
 	const struct gauge_options *options = session->options;
-	struct auth_answer answer;
+	struct auth_challenge_and_response answer;
 
 	TRY(auth_send_random_challenge(session, keys[0].auth, &answer));
 	/*
@@ -50,8 +50,9 @@ static enum gauge_status challenge_and_find_key(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status authenticate(struct session *session, enum authentication_verdict *verdict,
-			       const struct key_file **file)
+enum gauge_status compute_keys_and_authenticate_pack(struct session *session,
+						     enum authentication_verdict *verdict,
+						     const struct key_file **file)
 {
 	const struct gauge_options *options = session->options;
 	struct pack_keys keys[MAX_KEY_FILES] = { session->traits->factory_keys };
@@ -63,7 +64,7 @@ enum gauge_status authenticate(struct session *session, enum authentication_verd
 					       access_serial_for_key_derivation(session), &keys[i],
 					       session->error);
 	if (status == GAUGE_OK)
-		status = challenge_and_find_key(session, keys, verdict, file);
+		status = challenge_pack_and_decide_verdict(session, keys, verdict, file);
 	explicit_bzero(keys, sizeof(keys));
 	if (*file && *(*file)->id)
 		json_set_text(session->fields, "key_id", (*file)->id);
@@ -103,8 +104,8 @@ static enum gauge_status authenticate_and_report(struct session *session)
 	const struct key_file *file;
 	enum authentication_verdict verdict;
 
-	TRY(session_identify(session, NEED_TABLE));
-	TRY(authenticate(session, &verdict, &file));
+	TRY(session_identify_pack(session, NEED_TABLE));
+	TRY(compute_keys_and_authenticate_pack(session, &verdict, &file));
 	return authentication_report_verdict(session, verdict);
 }
 

@@ -21,8 +21,9 @@ bool key_file_provides_auth_key(const struct key_file *file);
  * Sends the pack a challenge. Checks whether the response was computed with the factory key or with
  * a key from one of the user's key files. Sets *file to the key file that matches, or to NULL.
  */
-enum gauge_status authenticate(struct session *session, enum authentication_verdict *verdict,
-			       const struct key_file **file);
+enum gauge_status compute_keys_and_authenticate_pack(struct session *session,
+						     enum authentication_verdict *verdict,
+						     const struct key_file **file);
 /* Adds the verdict to the report. Fails with a matching message unless it is VERDICT_GENUINE. */
 enum gauge_status authentication_report_verdict(struct session *session,
 						enum authentication_verdict verdict);

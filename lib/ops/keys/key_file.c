@@ -18,14 +18,14 @@ static enum gauge_status add_random_hex(cJSON *root, const char *name, size_t si
 	do
 		TRY(generate_random_bytes(bytes, size, error));
 	while (size == ACCESS_KEY_SIZE &&
-	       (!access_key_is_usable(bytes) || access_key_is_factory(bytes)));
+	       (!access_key_is_usable(bytes) || access_key_is_factory_default(bytes)));
 	json_set_hex(root, name, bytes, size);
 	explicit_bzero(bytes, sizeof(bytes));
 	return cJSON_HasObjectItem(root, name) ? GAUGE_OK : FAIL_NO_MEMORY(error);
 }
 
-static enum gauge_status fill_key_file(cJSON *root, enum gauge_key_kind kind,
-				       struct gauge_error *error)
+static enum gauge_status generate_key_file_json(cJSON *root, enum gauge_key_kind kind,
+						struct gauge_error *error)
 {
 	if (kind != GAUGE_KEYS_FIXED && kind != GAUGE_KEYS_MASTER)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown kind of keys %d", kind);
@@ -43,13 +43,13 @@ enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,
 				 struct gauge_report *report, struct gauge_error *error)
 {
 	cJSON *root = cJSON_CreateObject();
-	enum gauge_status status = fill_key_file(root, kind, error);
+	enum gauge_status status = generate_key_file_json(root, kind, error);
 
 	if (status == GAUGE_OK)
 		status = json_save(path, root, FILE_SECRET | FILE_NEW, error);
 	if (status == GAUGE_OK) {
-		json_set_text(report_fields(report), "file", path);
-		json_set_text(report_fields(report), "id",
+		json_set_text(report_get_json_fields(report), "file", path);
+		json_set_text(report_get_json_fields(report), "id",
 			      cJSON_GetStringValue(cJSON_GetObjectItem(root, "id")));
 	}
 	json_wipe_and_delete(root);
@@ -59,7 +59,7 @@ enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,
 enum gauge_status gauge_keys_derive(const struct gauge_options *options, const char *serial,
 				    struct gauge_report *report, struct gauge_error *error)
 {
-	cJSON *fields = report_fields(report);
+	cJSON *fields = report_get_json_fields(report);
 	struct pack_keys keys;
 
 	if (options->key_file_count > 1)
@@ -67,7 +67,7 @@ enum gauge_status gauge_keys_derive(const struct gauge_options *options, const c
 			    "give only the key file whose keys you want");
 	if (options->key_file_count == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "no key file: give one with --keys");
-	TRY(serial_check(serial, error));
+	TRY(serial_check_syntax(serial, error));
 	TRY(key_file_compute_keys(&options->key_files[0], serial, &keys, error));
 	json_set_text(fields, "serial", serial);
 	json_set_hex(fields, "unseal", keys.unseal, sizeof(keys.unseal));

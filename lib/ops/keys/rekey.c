@@ -38,14 +38,14 @@ enum gauge_status rekey_add_key_block(struct session *session, const struct part
 	enum gauge_status status = key_file_compute_keys(file, serial, &keys, session->error);
 
 	if (status == GAUGE_OK)
-		status = block_set_put(contents, part->traits.key_subclass, 0,
-				       (const uint8_t *)&keys,
-				       rekey_stored_keys_size(&part->traits), session->error);
+		status = block_set_put_bytes(contents, part->traits.key_subclass, 0,
+					     (const uint8_t *)&keys,
+					     rekey_stored_keys_size(&part->traits), session->error);
 	explicit_bzero(&keys, sizeof(keys));
 	return status;
 }
 
-bool rekey_has_custom_keys(const struct session *session)
+bool rekey_pack_has_custom_keys(const struct session *session)
 {
 	return session->part && !secrets_equal(&session->keys, &session->traits->factory_keys,
 					       rekey_stored_keys_size(session->traits));
@@ -55,12 +55,13 @@ bool rekey_has_custom_keys(const struct session *session)
  * Checks only the keys that are the same for every pack, because a key derived from the master key
  * is never a factory key.
  */
-bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits)
+bool rekey_file_keeps_a_factory_key(const struct key_file *file, const struct part_traits *traits)
 {
-	if ((file->has_unseal || !file->has_master) && access_key_is_factory(file->fixed.unseal))
+	if ((file->has_unseal || !file->has_master) &&
+	    access_key_is_factory_default(file->fixed.unseal))
 		return true;
 	if (traits->has_full_access && (file->has_full_access || !file->has_master) &&
-	    access_key_is_factory(file->fixed.full_access))
+	    access_key_is_factory_default(file->fixed.full_access))
 		return true;
 	return traits->authenticates && (file->has_auth || !file->has_master) &&
 	       secrets_equal(file->fixed.auth, traits->factory_keys.auth, AUTH_KEY_SIZE);
@@ -75,8 +76,8 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 	struct block after = { 0 };
 
 	TRY(session_check_stop_request(session));
-	TRY(access_read_keys(session));
-	TRY(block_read_uncached(session, keys));
+	TRY(access_read_and_remember_pack_keys(session));
+	TRY(block_read_missing_into_cache(session, keys));
 	if (block_any_needs_commit(session, keys))
 		*changed = true;
 	json_set_bool(session->fields, "keys_changed", *changed);
@@ -95,13 +96,13 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 	}
 	session_defer_stop(session);
 
-	const enum gauge_status status = block_write_each(session, keys);
+	const enum gauge_status status = block_write_changed_and_verify(session, keys);
 
 	session_end_stop_deferral(session);
 	/*
 	 * Work out whether the write failed and definitely left the old keys in place.
-	 * block_write_each() returns GAUGE_FAILED only after reading the block back, so with that
-	 * status the cache holds the pack's real keys.
+	 * block_write_changed_and_verify() returns GAUGE_FAILED only after reading the block back,
+	 * so with that status the cache holds the pack's real keys.
 	 */
 	stored = block_set_find(&session->block_cache, subclass, 0);
 
@@ -112,11 +113,11 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 	explicit_bzero(&new, sizeof(new));
 	explicit_bzero(&after, sizeof(after));
 	if (status == GAUGE_OK) {
-		session_set_unsafe(session, false);
-		return access_read_keys(session);
+		session_set_programming_incomplete(session, false);
+		return access_read_and_remember_pack_keys(session);
 	}
 	if (session->writes != writes && !has_old_keys) {
-		session_set_unsafe(session, true);
+		session_set_programming_incomplete(session, true);
 		error_append(session->error, "; its keys were not read back, so it stays unsealed");
 	}
 	return status;
@@ -130,7 +131,7 @@ static enum gauge_status fail_key_test(struct session *session, const char *find
 
 static enum gauge_status seal_and_test_keys(struct session *session, const struct pack_keys *keys)
 {
-	struct auth_answer answer;
+	struct auth_challenge_and_response answer;
 	bool did_open;
 
 	TRY(access_seal(session));
@@ -165,7 +166,7 @@ static enum gauge_status reset_and_test_keys(struct session *session, const stru
 
 enum gauge_status rekey_test_stored_keys(struct session *session)
 {
-	TRY(access_read_keys(session));
+	TRY(access_read_and_remember_pack_keys(session));
 
 	struct pack_keys keys = session->keys;
 

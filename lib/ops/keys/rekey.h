@@ -21,12 +21,12 @@ enum gauge_status rekey_add_key_block(struct session *session, const struct part
  * True if a gauge with these traits would still have at least one factory key after this key file
  * is installed.
  */
-bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits);
+bool rekey_file_keeps_a_factory_key(const struct key_file *file, const struct part_traits *traits);
 /*
  * True if the pack's keys, as last read into the session, differ from the factory keys. Callers use
  * this to decide whether to test the keys.
  */
-bool rekey_has_custom_keys(const struct session *session);
+bool rekey_pack_has_custom_keys(const struct session *session);
 
 /*
  * Writes the key block, and reads it back into session->keys. Sets *changed if the new keys differ

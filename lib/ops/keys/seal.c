@@ -13,10 +13,11 @@ static enum gauge_status seal_or_unseal_pack(struct session *session, enum gauge
 	if ((uint32_t)access > GAUGE_FULL_ACCESS)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "unknown access level %d",
 			    access);
-	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(session_identify_pack(session, NEED_FIRMWARE));
 	if (access == GAUGE_SEALED)
-		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+		return plan_and_execute_action(session,
+					       &(struct image_action){ .kind = ACTION_SEAL });
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * The user has asked for an unsealed pack, so do not seal it when the session ends. This
@@ -81,7 +82,7 @@ enum gauge_status key_install_build_plan(struct session *session, struct write_p
 	if (file->demo)
 		SESSION_WARN(session,
 			     "these are demo keys: they are published, and protect nothing");
-	else if (rekey_leaves_factory_key(file, session->traits))
+	else if (rekey_file_keeps_a_factory_key(file, session->traits))
 		SESSION_WARN(session, "this file gives the pack a factory key, which anyone has");
 	if (*file->id)
 		json_set_text(session->fields, "key_id", file->id);
@@ -90,9 +91,9 @@ enum gauge_status key_install_build_plan(struct session *session, struct write_p
 
 static enum gauge_status install_keys(struct session *session, struct write_plan *plan)
 {
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify_pack(session, NEED_TABLE));
 	TRY(key_install_build_plan(session, plan));
-	return plan_run(session, plan);
+	return write_plan_check_and_execute(session, plan);
 }
 
 enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,

@@ -27,8 +27,9 @@ static enum gauge_status compare_token_keys_with_file(struct token_import *impor
 	struct pack_keys expected, found;
 	uint8_t check[MASTER_CHECK_SIZE];
 
-	TRY(key_file_compute_master_check(&import->old_file, import->new_file.token_check, error));
-	TRY(key_file_compute_master_check(&import->new_file, check, error));
+	TRY(key_file_compute_master_check_value(&import->old_file, import->new_file.token_check,
+						error));
+	TRY(key_file_compute_master_check_value(&import->new_file, check, error));
 	*equal = secrets_equal(check, import->new_file.token_check, sizeof(check));
 
 	enum gauge_status status = GAUGE_OK;
@@ -58,8 +59,8 @@ static enum gauge_status store_master_in_token(struct token_import *import,
 	return status;
 }
 
-static enum gauge_status write_new_file(const struct token_import *import,
-					struct gauge_error *error)
+static enum gauge_status write_token_key_file(const struct token_import *import,
+					      struct gauge_error *error)
 {
 	const struct key_file *file = &import->new_file;
 	cJSON *root = cJSON_CreateObject();
@@ -94,7 +95,8 @@ static enum gauge_status write_new_file(const struct token_import *import,
 	return status;
 }
 
-static enum gauge_status read_old_file(struct token_import *import, struct gauge_error *error)
+static enum gauge_status read_original_key_file(struct token_import *import,
+						struct gauge_error *error)
 {
 	struct buffer content = { 0 };
 	enum gauge_status status = file_read(import->path, &content, error);
@@ -130,7 +132,7 @@ static enum gauge_status import_master_into_token(struct token_import *import, c
 	struct stat info;
 	bool found, equal;
 
-	TRY(read_old_file(import, error));
+	TRY(read_original_key_file(import, error));
 	*file = import->old_file;
 	explicit_bzero(file->master, sizeof(file->master));
 	TRY(token_new(import->uri, &file->token, error));
@@ -155,7 +157,7 @@ static enum gauge_status import_master_into_token(struct token_import *import, c
 		TRY(token_check_key_is_unreadable(file->token, error));
 	}
 	if (!dry_run)
-		TRY(write_new_file(import, error));
+		TRY(write_token_key_file(import, error));
 
 	json_set_text(fields, "file", import->new_path);
 	if (*file->id)

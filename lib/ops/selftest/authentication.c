@@ -21,13 +21,13 @@ enum auth_byte_order_flags {
 	ORDERS = 1 << 4,
 };
 
-static bool key_matches_with_byte_order(const struct auth_answer *answer, const uint8_t *key,
-					uint32_t order)
+static bool key_matches_with_byte_order(const struct auth_challenge_and_response *answer,
+					const uint8_t *key, uint32_t order)
 {
 	const size_t key_swap = (order & ORDER_KEY_WORDS ? AUTH_KEY_SIZE - WORD_SIZE : 0) |
 				(order & ORDER_KEY_BYTES ? WORD_SIZE - 1 : 0);
 	uint8_t reordered_key[AUTH_KEY_SIZE];
-	struct auth_answer reordered;
+	struct auth_challenge_and_response reordered;
 
 	for (size_t i = 0; i < AUTH_KEY_SIZE; i++)
 		reordered_key[i] = key[i ^ key_swap];
@@ -47,7 +47,8 @@ static bool key_matches_with_byte_order(const struct auth_answer *answer, const 
  * gauge's response, records the check's outcome and returns true. The check passes only if that is
  * the order which the library uses.
  */
-static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_answer *answer,
+static bool set_outcome_if_key_fits(struct selftest *test,
+				    const struct auth_challenge_and_response *answer,
 				    const uint8_t *key, const char *whose)
 {
 	static const char *const key_orders[] = { "as stored", "with its words reversed",
@@ -72,7 +73,7 @@ static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_ans
 static enum gauge_status challenge_and_check_response(struct selftest *test,
 						      const struct pack_keys *given)
 {
-	struct auth_answer answer;
+	struct auth_challenge_and_response answer;
 
 	TRY(auth_send_random_challenge(&test->session, default_traits.factory_keys.auth, &answer));
 	json_set_hex(test->check, "challenge", answer.challenge, CHALLENGE_SIZE);
@@ -87,7 +88,7 @@ static enum gauge_status challenge_and_check_response(struct selftest *test,
 		"of its own, give it with --keys");
 }
 
-enum gauge_status check_authentication(struct selftest *test)
+enum gauge_status selftest_check_authentication(struct selftest *test)
 {
 	struct session *session = &test->session;
 	struct pack_keys given = default_traits.factory_keys;
@@ -110,9 +111,9 @@ enum gauge_status check_authentication(struct selftest *test)
  * Checks authentication while the pack is still sealed. This needs its own check because the
  * procedure differs: a sealed gauge takes the challenge without a write to BlockDataControl().
  */
-enum gauge_status check_sealed_authentication(struct selftest *test)
+enum gauge_status selftest_check_auth_while_sealed(struct selftest *test)
 {
 	if (test->session.access != GAUGE_SEALED)
 		return selftest_set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
-	return check_authentication(test);
+	return selftest_check_authentication(test);
 }

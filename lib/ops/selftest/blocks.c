@@ -23,11 +23,11 @@
 #define TIMING_ROUNDS 28
 #define STAGED_SIZE 4
 
-static enum gauge_status select_and_wait(struct session *session, const struct raw_block *raw,
-					 uint64_t wait)
+static enum gauge_status select_block_and_wait(struct session *session, const struct raw_block *raw,
+					       uint64_t wait)
 {
 	TRY(session_check_stop_request(session));
-	TRY(block_send_selection(session, raw->subclass, raw->index));
+	TRY(block_select_from_unknown_state(session, raw->subclass, raw->index));
 	link_sleep(session->link, wait);
 	return GAUGE_OK;
 }
@@ -36,7 +36,7 @@ enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct ra
 {
 	struct session *session = &test->session;
 
-	TRY(select_and_wait(session, raw, wait));
+	TRY(select_block_and_wait(session, raw, wait));
 	/*
 	 * Hide the data from the bus trace until block reads are known to work. If selecting the
 	 * block failed, the registers could still hold the keys from another tool's earlier read.
@@ -62,12 +62,13 @@ static bool blocks_are_equal(const struct raw_block *a, const struct raw_block *
 	return memcmp(a->data, b->data, BLOCK_SIZE) == 0 && a->checksum == b->checksum;
 }
 
-static bool is_blank(const uint8_t *data, size_t size)
+static bool is_all_zero_or_all_ff(const uint8_t *data, size_t size)
 {
 	return (data[0] == 0 || data[0] == UINT8_MAX) && memcmp(data, data + 1, size - 1) == 0;
 }
 
-enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw, bool *found)
+enum gauge_status read_spare_mfg_block_or_skip(struct selftest *test, struct raw_block *raw,
+					       bool *found)
 {
 	const struct part *part = test->session.part;
 
@@ -80,7 +81,7 @@ enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw,
 	if (*found) {
 		TRY(read_raw_block(test, test->select_wait, raw));
 		*found = raw_block_matches_checksum(raw) &&
-			 (raw->index > 0 || is_blank(raw->data, size));
+			 (raw->index > 0 || is_all_zero_or_all_ff(raw->data, size));
 	}
 	return *found ? GAUGE_OK
 		      : selftest_set_outcome(test, OUTCOME_SKIPPED,
@@ -89,7 +90,7 @@ enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw,
 
 static enum gauge_status read_raw_block_byte_by_byte(struct session *session, struct raw_block *raw)
 {
-	TRY(select_and_wait(session, raw, LONGEST_WAIT));
+	TRY(select_block_and_wait(session, raw, LONGEST_WAIT));
 	session->link->secret = true;
 	for (uint8_t i = 0; i < BLOCK_SIZE; i++)
 		TRY(link_read(session->link, REG_DATA + i, &raw->data[i], 1, session->error));
@@ -97,7 +98,7 @@ static enum gauge_status read_raw_block_byte_by_byte(struct session *session, st
 	return GAUGE_OK;
 }
 
-enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
+enum gauge_status selftest_check_sealed_mfg_info(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const bool is_sealed = session->access == GAUGE_SEALED;
@@ -178,7 +179,7 @@ static enum gauge_status find_two_different_blocks(struct selftest *test)
 	return GAUGE_OK;
 }
 
-enum gauge_status check_block_read(struct selftest *test)
+enum gauge_status selftest_check_block_read(struct selftest *test)
 {
 	TRY(find_two_different_blocks(test));
 
@@ -209,7 +210,7 @@ enum gauge_status check_block_read(struct selftest *test)
 		"blocks fit their checksums, and read alike whole and byte by byte");
 }
 
-enum gauge_status check_block_selection_reads_back(struct selftest *test)
+enum gauge_status selftest_check_selection_readback(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const struct part *part = session->part;
@@ -224,7 +225,7 @@ enum gauge_status check_block_selection_reads_back(struct selftest *test)
 		if (part->subclasses[i].size > BLOCK_SIZE &&
 		    part->subclasses[i].id != part_traits(part)->key_subclass)
 			raw = (struct raw_block){ .subclass = part->subclasses[i].id, .index = 1 };
-	TRY(select_and_wait(session, &raw, LONGEST_WAIT));
+	TRY(select_block_and_wait(session, &raw, LONGEST_WAIT));
 	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
 	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && raw.subclass != 0);
@@ -251,7 +252,7 @@ static bool is_mix_of_two_blocks(const struct raw_block *raw, const struct raw_b
  * Measures how long a block takes to load after it is selected. Reads two blocks with known,
  * different contents in turn, and doubles the wait whenever a read returns the wrong data.
  */
-enum gauge_status check_block_timing(struct selftest *test)
+enum gauge_status selftest_measure_block_select_wait(struct selftest *test)
 {
 	uint64_t wait = BLOCK_SELECT_WAIT;
 	bool was_stale = false, was_garbled = false;
@@ -308,7 +309,7 @@ static enum gauge_status try_uncommitted_write(struct selftest *test, const stru
 					       uint8_t offset, bool at_once, bool *shows)
 {
 	struct session *session = &test->session;
-	struct link *link = session->link;
+	struct bus_link *link = session->link;
 	const bool single_bytes = link->single_bytes;
 	const uint8_t reg = (uint8_t)(REG_DATA + offset), *original = raw->data + offset;
 	uint8_t staged[STAGED_SIZE], found[STAGED_SIZE];
@@ -321,7 +322,7 @@ static enum gauge_status try_uncommitted_write(struct selftest *test, const stru
 		session->pack->bus.max_write = at_once ? STAGED_SIZE : 1;
 
 		const enum gauge_status sent =
-			link_try_write(link, reg, staged, STAGED_SIZE, session->error);
+			link_write_without_retry(link, reg, staged, STAGED_SIZE, session->error);
 
 		link->single_bytes = single_bytes;
 		session->pack->bus.max_write = 1;
@@ -360,12 +361,12 @@ enum gauge_status probe_sealed_write_at_block_end(struct selftest *test)
 	return GAUGE_OK;
 }
 
-enum gauge_status check_uncommitted_write(struct selftest *test)
+enum gauge_status selftest_check_uncommitted_write(struct selftest *test)
 {
 	struct raw_block raw;
 	bool found, shows;
 
-	TRY(read_spare_block(test, &raw, &found));
+	TRY(read_spare_mfg_block_or_skip(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
 	TRY(try_uncommitted_write(test, &raw, 0, false, &shows));
@@ -380,7 +381,7 @@ enum gauge_status check_uncommitted_write(struct selftest *test)
 				    "bytes written to a block read back before its commit");
 }
 
-enum gauge_status check_multi_byte_write(struct selftest *test)
+enum gauge_status selftest_check_multi_byte_write(struct selftest *test)
 {
 	const bool by_table = test->session.traits->multi_byte_writes;
 	bool found, works;
@@ -389,7 +390,7 @@ enum gauge_status check_multi_byte_write(struct selftest *test)
 	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
 		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the adapter carries too few bytes");
-	TRY(read_spare_block(test, &raw, &found));
+	TRY(read_spare_mfg_block_or_skip(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
 	TRY(try_uncommitted_write(test, &raw, 0, true, &works));

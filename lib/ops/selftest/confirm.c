@@ -25,7 +25,7 @@ static bool neighbour_has_expected_value(const struct selftest *test,
  * value, and that default must be non-zero, because most bytes are zero anyway. The neighbouring
  * parameters must have their expected values too, because a single match could be chance.
  */
-static bool is_location_confirmed(const struct selftest *test, size_t index)
+static bool is_parameter_location_confirmed(const struct selftest *test, size_t index)
 {
 	const struct session *session = &test->session;
 	const struct part_parameter *row = &session->part->parameters[index];
@@ -47,7 +47,7 @@ enum gauge_status report_confirmed_part_table(struct selftest *test)
 	 * Build the new table only if the current table is built into the library. The new table
 	 * names the current one as its base, and only a built-in table can be a base.
 	 */
-	if (!catalog_is_builtin(catalog, part) ||
+	if (!catalog_part_is_builtin(catalog, part) ||
 	    !part_has_identity(part, session->device_type, session->firmware))
 		return GAUGE_OK;
 
@@ -67,14 +67,16 @@ enum gauge_status report_confirmed_part_table(struct selftest *test)
 	json_set_hex16(identity, "device_type", session->device_type);
 	json_set_hex16(identity, "firmware", session->firmware);
 	json_set_bool(identity, "needs_part",
-		      catalog_identify(catalog, session->device_type, session->firmware) != part);
+		      catalog_find_by_identity(catalog, session->device_type, session->firmware) !=
+			      part);
 
 	cJSON *rows = json_get_or_add_object(map, "parameters");
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 
-		if (row->evidence != EVIDENCE_UNCONFIRMED || !is_location_confirmed(test, i))
+		if (row->evidence != EVIDENCE_UNCONFIRMED ||
+		    !is_parameter_location_confirmed(test, i))
 			continue;
 		report_parameter_location(json_get_or_add_object(rows, row->id), "at",
 					  row->subclass, row->offset);

@@ -18,7 +18,7 @@
  */
 #define SLOW_READ MILLISECONDS(10)
 
-enum gauge_status check_identity(struct selftest *test)
+enum gauge_status selftest_identify_gauge(struct selftest *test)
 {
 	struct session *session = &test->session;
 
@@ -28,7 +28,7 @@ enum gauge_status check_identity(struct selftest *test)
 	 * off, and it relies on registers that have not been tested yet.
 	 */
 	link_set_swap_detection(session->link, false);
-	TRY(session_require(session, NEED_FIRMWARE));
+	TRY(session_check_requirement(session, NEED_FIRMWARE));
 	test->found_access = session->access;
 	TRY(info_report_status_and_versions(session));
 	if (!session->part)
@@ -52,9 +52,9 @@ static double to_milliseconds(uint64_t microseconds)
 	return (double)microseconds / MILLISECONDS(1);
 }
 
-enum gauge_status check_adapter(struct selftest *test)
+enum gauge_status selftest_check_adapter(struct selftest *test)
 {
-	struct link *link = test->session.link;
+	struct bus_link *link = test->session.link;
 	enum selftest_outcome outcome = OUTCOME_PASS;
 	uint64_t total = 0;
 	uint32_t failed = 0;
@@ -65,8 +65,8 @@ enum gauge_status check_adapter(struct selftest *test)
 
 		const uint64_t started_at = link_now(link);
 
-		failed +=
-			link_try_read(link, REG_CONTROL, &byte, 1, test->session.error) != GAUGE_OK;
+		failed += link_read_without_retry(link, REG_CONTROL, &byte, 1,
+						  test->session.error) != GAUGE_OK;
 
 		const uint64_t took = link_now(link) - started_at;
 
@@ -101,7 +101,7 @@ enum gauge_status check_adapter(struct selftest *test)
  * Checks that the voltage and temperature are plausible for a cell at room temperature. An
  * implausible value suggests that the library uses the wrong register or byte order.
  */
-enum gauge_status check_readings(struct selftest *test)
+enum gauge_status selftest_check_voltage_and_temp(struct selftest *test)
 {
 	const struct part *part = test->session.part;
 	int32_t voltage, temperature;
@@ -109,8 +109,8 @@ enum gauge_status check_readings(struct selftest *test)
 	if (!part_command(part, "voltage") || !part_command(part, "temperature"))
 		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the table lacks voltage or temperature");
-	TRY(reading_read_by_id(&test->session, "voltage", &voltage));
-	TRY(reading_read_by_id(&test->session, "temperature", &temperature));
+	TRY(reading_read_number_by_id(&test->session, "voltage", &voltage));
+	TRY(reading_read_number_by_id(&test->session, "temperature", &temperature));
 
 	const double celsius = reading_decikelvin_to_celsius(temperature);
 	const bool likely = voltage >= 2000 && voltage <= 5000 && celsius >= 0 && celsius <= 60;
@@ -120,7 +120,7 @@ enum gauge_status check_readings(struct selftest *test)
 				    likely ? "" : " are not those of a cell on a bench");
 }
 
-enum gauge_status check_unseal(struct selftest *test)
+enum gauge_status selftest_check_unsealing(struct selftest *test)
 {
 	const enum gauge_status status = access_unlock(&test->session, GAUGE_UNSEALED);
 

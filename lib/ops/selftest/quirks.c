@@ -39,7 +39,7 @@ static const char *const quirk_names[QUIRK_COUNT] = {
 	[QUIRK_NO_MULTI_BYTE] = "no-multi-byte",
 };
 
-void report_quirks_not_probed(struct selftest *test)
+void mark_all_quirks_as_not_probed(struct selftest *test)
 {
 	for (size_t i = 0; i < QUIRK_COUNT; i++)
 		json_set_text(json_get_or_add_object(test->session.fields, "quirks"),
@@ -100,7 +100,7 @@ enum gauge_status probe_cca_bit_stuck(struct selftest *test)
 	return GAUGE_OK;
 }
 
-void report_info_subclass(struct selftest *test)
+void report_info_subclass_quirk(struct selftest *test)
 {
 	const struct session *session = &test->session;
 
@@ -118,6 +118,6 @@ enum gauge_status probe_info_subclass(struct selftest *test)
 	if (!test->session.traits->other_info_subclass)
 		return GAUGE_OK;
 	TRY(identity_read_serial(&test->session));
-	report_info_subclass(test);
+	report_info_subclass_quirk(test);
 	return GAUGE_OK;
 }

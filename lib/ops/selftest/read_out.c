@@ -16,21 +16,21 @@
  * reading is already valid. Then enters ROM mode again, to see whether the restart changed data
  * flash.
  */
-static enum gauge_status probe_restart(struct selftest *test)
+static enum gauge_status probe_restart_quirks(struct selftest *test)
 {
 	struct session *session = &test->session;
 	uint32_t before, after;
 	int32_t voltage;
 
-	TRY(rom_read_sum(session, ROM_SUM_DATA, &before));
+	TRY(rom_read_checksum_confirmed(session, ROM_SUM_DATA, &before));
 	TRY(rom_leave(session));
 	if (session->part && part_command(session->part, "voltage")) {
-		TRY(reading_read_by_id(session, "voltage", &voltage));
+		TRY(reading_read_number_by_id(session, "voltage", &voltage));
 		report_quirk(test, QUIRK_SLOW_START, !reading_voltage_is_plausible(voltage));
-		TRY(reading_await_voltage(session));
+		TRY(reading_await_plausible_voltage(session));
 	}
 	TRY(rom_enter(session));
-	TRY(rom_read_sum(session, ROM_SUM_DATA, &after));
+	TRY(rom_read_checksum_confirmed(session, ROM_SUM_DATA, &after));
 	report_quirk(test, QUIRK_HIDDEN_WRITES, after != before);
 	return rom_leave(session);
 }
@@ -40,7 +40,7 @@ static enum gauge_status read_and_check_data_flash(struct selftest *test,
 {
 	struct session *session = &test->session;
 
-	TRY(access_read_keys(session));
+	TRY(access_read_and_remember_pack_keys(session));
 	TRY(rom_enter(session));
 
 	const enum gauge_status status = rom_read_data_flash_confirmed(session, data);
@@ -57,10 +57,10 @@ static enum gauge_status read_and_check_data_flash(struct selftest *test,
 	else
 		selftest_set_outcome(test, OUTCOME_PASS,
 				     "data flash reads alike twice, and adds up to the ROM's sum");
-	return probe_restart(test);
+	return probe_restart_quirks(test);
 }
 
-enum gauge_status check_rom_read(struct selftest *test)
+enum gauge_status selftest_check_rom_mode_readout(struct selftest *test)
 {
 	struct session *session = &test->session;
 	uint8_t data[ROM_DATA_SIZE];
@@ -72,7 +72,7 @@ enum gauge_status check_rom_read(struct selftest *test)
 		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it restarts the gauge through ROM mode; --allow=rom-read lets it");
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return selftest_set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 
 	const enum gauge_status status = read_and_check_data_flash(test, data);

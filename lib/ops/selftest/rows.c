@@ -38,9 +38,9 @@ static enum gauge_status read_all_blocks_except_keys(struct selftest *test)
 			is_read = raw_block_matches_checksum(&raw);
 		}
 		if (is_read)
-			TRY(block_set_put(&test->blocks, raw.subclass,
-					  (size_t)raw.index * BLOCK_SIZE, raw.data, BLOCK_SIZE,
-					  test->session.error));
+			TRY(block_set_put_bytes(&test->blocks, raw.subclass,
+						(size_t)raw.index * BLOCK_SIZE, raw.data,
+						BLOCK_SIZE, test->session.error));
 	}
 	return GAUGE_OK;
 }
@@ -54,15 +54,16 @@ static bool has_default_at_offset(const struct block_set *blocks, const struct p
 				  size_t offset)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
-	const bool holds = block_set_get(blocks, row->subclass, offset, bytes, row->type.size) &&
-			   secrets_equal(bytes, row->factory, row->type.size);
+	const bool holds =
+		block_set_get_bytes(blocks, row->subclass, offset, bytes, row->type.size) &&
+		secrets_equal(bytes, row->factory, row->type.size);
 
 	explicit_bzero(bytes, sizeof(bytes));
 	return holds;
 }
 
-enum default_comparison compare_parameter_with_default(const struct block_set *blocks,
-						       const struct part_parameter *row)
+enum parameter_default_outcome compare_parameter_with_default(const struct block_set *blocks,
+							      const struct part_parameter *row)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
@@ -94,8 +95,8 @@ void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, 
  * Searches near the parameter's listed offset for its default value. Reports the closest match,
  * because the parameter may really be stored there.
  */
-static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
-				  const struct part_parameter *row)
+static void find_and_report_nearby_default(cJSON *entry, const struct block_set *blocks,
+					   const struct part_parameter *row)
 {
 	for (int step = 2; step < 2 * (SEARCH_DISTANCE + 1); step++) {
 		const int offset = row->offset + (step % 2 ? -(step / 2) : step / 2);
@@ -109,7 +110,7 @@ static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
 }
 
 static void report_parameter_outcome(struct selftest *test, const struct part_parameter *row,
-				     enum default_comparison outcome)
+				     enum parameter_default_outcome outcome)
 {
 	const struct session *session = &test->session;
 	cJSON *entry = json_set(json_get_or_add_object(session->fields, "rows"), row->id,
@@ -127,7 +128,7 @@ static void report_parameter_outcome(struct selftest *test, const struct part_pa
 		return;
 	json_set(entry, "default", value_to_json(row, row->factory));
 	if (outcome >= ROW_OWN && !is_zero(row->factory, row->type.size))
-		report_default_nearby(entry, &test->blocks, row);
+		find_and_report_nearby_default(entry, &test->blocks, row);
 }
 
 /*
@@ -149,7 +150,7 @@ static size_t report_parameter_outcomes(struct selftest *test, bool of_keys,
 		if ((row->subclass == session->traits->key_subclass) != of_keys)
 			continue;
 
-		const enum default_comparison outcome =
+		const enum parameter_default_outcome outcome =
 			compare_parameter_with_default(&test->blocks, row);
 
 		counts[outcome]++;
@@ -162,7 +163,7 @@ static size_t report_parameter_outcomes(struct selftest *test, bool of_keys,
 	return doubtful;
 }
 
-enum gauge_status check_defaults(struct selftest *test)
+enum gauge_status selftest_check_parameter_defaults(struct selftest *test)
 {
 	size_t counts[ROW_OUTCOMES] = { 0 }, of_keys[ROW_OUTCOMES] = { 0 };
 	enum selftest_outcome outcome = OUTCOME_PASS;
@@ -171,7 +172,8 @@ enum gauge_status check_defaults(struct selftest *test)
 
 	const size_t doubtful = report_parameter_outcomes(test, false, counts);
 
-	/* Report the key parameters as unread for now. check_key_block() reads them later. */
+	/* Report the key parameters as unread for now. selftest_check_key_block() reads them later.
+	 */
 	report_parameter_outcomes(test, true, of_keys);
 	for (size_t i = 0; i < ROW_OUTCOMES; i++)
 		json_set_number(json_get_or_add_object(test->check, "counts"), outcome_names[i],
@@ -189,27 +191,28 @@ enum gauge_status check_defaults(struct selftest *test)
 		doubtful ? "; unless the part was configured before, the table is wrong" : "");
 }
 
-enum gauge_status check_key_block(struct selftest *test)
+enum gauge_status selftest_check_key_block(struct selftest *test)
 {
 	struct session *session = &test->session;
 	size_t counts[ROW_OUTCOMES] = { 0 };
 	const struct block *block;
 	bool known;
 
-	if (test->found_access != GAUGE_SEALED && session->access < access_highest_level(session))
+	if (test->found_access != GAUGE_SEALED &&
+	    session->access < access_highest_supported_level(session))
 		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it takes full access, from which there is no way back to unsealed");
 
 	const enum gauge_status status =
-		block_read(session, session->traits->key_subclass, 0, &block);
+		block_unlock_and_read(session, session->traits->key_subclass, 0, &block);
 
 	if (status == GAUGE_LOCKED)
 		return selftest_set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	TRY(status);
-	TRY(access_check_keys_known(session, block->data, &known));
-	TRY(block_set_put(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
-			  session->error));
+	TRY(access_query_keys_are_known(session, block->data, &known));
+	TRY(block_set_put_bytes(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
+				session->error));
 	report_parameter_outcomes(test, true, counts);
 	if (!known)
 		return selftest_set_outcome(

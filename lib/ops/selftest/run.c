@@ -26,27 +26,28 @@ static const struct check {
 	enum gauge_status (*run)(struct selftest *test);
 	uint32_t needs;
 } checks[] = {
-	{ "identity", check_identity, 0 },
-	{ "adapter", check_adapter, 0 },
-	{ "readings", check_readings, HAS_TABLE },
+	{ "identity", selftest_identify_gauge, 0 },
+	{ "adapter", selftest_check_adapter, 0 },
+	{ "readings", selftest_check_voltage_and_temp, HAS_TABLE },
 	{ NULL, probe_cca_bit_stuck, HAS_TABLE },
-	{ "sealed_info", check_sealed_manufacturer_info, HAS_TABLE },
+	{ "sealed_info", selftest_check_sealed_mfg_info, HAS_TABLE },
 	{ NULL, probe_sealed_write_at_block_end, HAS_TABLE },
-	{ "sealed_authentication", check_sealed_authentication, HAS_TABLE },
-	{ "unseal", check_unseal, 0 },
+	{ "sealed_authentication", selftest_check_auth_while_sealed, HAS_TABLE },
+	{ "unseal", selftest_check_unsealing, 0 },
 	{ NULL, probe_key_lockout, IS_OPEN },
-	{ "block_read", check_block_read, IS_OPEN },
-	{ "selection", check_block_selection_reads_back, IS_OPEN },
-	{ "block_timing", check_block_timing, IS_OPEN | READS_WORK },
+	{ "block_read", selftest_check_block_read, IS_OPEN },
+	{ "selection", selftest_check_selection_readback, IS_OPEN },
+	{ "block_timing", selftest_measure_block_select_wait, IS_OPEN | READS_WORK },
 	{ NULL, probe_info_subclass, NEEDS_DRIVER },
-	{ "staging", check_uncommitted_write, NEEDS_BLOCKS },
-	{ "multi_byte", check_multi_byte_write, NEEDS_BLOCKS | STAGING_WORKS },
-	{ "defaults", check_defaults, NEEDS_BLOCKS },
-	{ "authentication", check_authentication, HAS_TABLE | IS_OPEN },
-	{ "commit", check_commit, NEEDS_DRIVER | STAGING_WORKS },
-	{ "key_block", check_key_block, NEEDS_DRIVER },
+	{ "staging", selftest_check_uncommitted_write, NEEDS_BLOCKS },
+	{ "multi_byte", selftest_check_multi_byte_write, NEEDS_BLOCKS | STAGING_WORKS },
+	{ "defaults", selftest_check_parameter_defaults, NEEDS_BLOCKS },
+	{ "authentication", selftest_check_authentication, HAS_TABLE | IS_OPEN },
+	{ "commit", selftest_check_block_commit, NEEDS_DRIVER | STAGING_WORKS },
+	{ "key_block", selftest_check_key_block, NEEDS_DRIVER },
 	{ NULL, report_confirmed_part_table, NEEDS_BLOCKS },
-	{ "rom_read", check_rom_read, IS_OPEN | READS_WORK | SELECTION_WORKS | TIMING_WORKS },
+	{ "rom_read", selftest_check_rom_mode_readout,
+	  IS_OPEN | READS_WORK | SELECTION_WORKS | TIMING_WORKS },
 };
 
 enum gauge_status selftest_set_outcome(struct selftest *test, enum selftest_outcome outcome,
@@ -125,7 +126,7 @@ static enum gauge_status run_checks(struct selftest *test)
 	const cJSON *check;
 	size_t failed = 0;
 
-	report_quirks_not_probed(test);
+	mark_all_quirks_as_not_probed(test);
 	for (size_t i = 0; i < COUNT(checks); i++)
 		TRY(run_check(test, &checks[i]));
 	error_set(error, "selftest", "these checks failed:");
@@ -151,7 +152,7 @@ struct trace_recorder {
 	cJSON *trace;
 };
 
-static void record_event(void *user, const struct gauge_event *event)
+static void record_trace_and_forward_event(void *user, const struct gauge_event *event)
 {
 	const struct trace_recorder *recorder = user;
 
@@ -170,7 +171,7 @@ static enum gauge_status run_selftest_on_pack(struct gauge_pack *pack, cJSON *tr
 	struct gauge_options options = *pack->options;
 
 	options.flags = (options.flags & ~(uint32_t)GAUGE_REWRITE) | (trace ? GAUGE_TRACE : 0);
-	gauge_options_set_observer(&options, record_event, &recorder);
+	gauge_options_set_observer(&options, record_trace_and_forward_event, &recorder);
 	pack->options = pack->link.options = &options;
 	pack->bus.max_write = 1;
 	session_init(&test.session, pack, report, error);
@@ -206,11 +207,11 @@ static enum gauge_status run_selftest_and_save_report(struct gauge_pack *pack, c
 		json_set_text(json_get_or_add_object(root, "error"), "code", error->code);
 		json_set_text(json_get_or_add_object(root, "error"), "message", error->message);
 	}
-	cJSON_ArrayForEach (field, report_fields(report))
+	cJSON_ArrayForEach (field, report_get_json_fields(report))
 		json_set(root, field->string, cJSON_Duplicate(field, true));
 	json_set(root, "trace", trace);
 	if (json_save(path, root, 0, &unsaved) == GAUGE_OK) {
-		json_set_text(report_fields(report), "file", path);
+		json_set_text(report_get_json_fields(report), "file", path);
 		return status;
 	}
 	if (status == GAUGE_OK)

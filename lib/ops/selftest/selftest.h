@@ -52,7 +52,7 @@ enum firmware_quirk {
  * How the pack's value of a parameter compares with the table's default. ROW_OWN and all later
  * outcomes mean that the default was not found.
  */
-enum default_comparison {
+enum parameter_default_outcome {
 	ROW_DEFAULT,
 	ROW_ZERO, /* matches a default of zero, which proves little */
 	ROW_NO_DEFAULT,
@@ -98,16 +98,16 @@ struct selftest {
 enum gauge_status selftest_set_outcome(struct selftest *test, enum selftest_outcome outcome,
 				       const char *format, ...) PRINTF_LIKE(3);
 
-void report_quirks_not_probed(struct selftest *test);
+void mark_all_quirks_as_not_probed(struct selftest *test);
 void report_quirk(struct selftest *test, enum firmware_quirk quirk, bool is_seen);
 /*
  * Reports whether the gauge keeps Manufacturer Info in subclass 57 instead of the documented
  * subclass. Does nothing if the session has not yet found out.
  */
-void report_info_subclass(struct selftest *test);
+void report_info_subclass_quirk(struct selftest *test);
 
-enum default_comparison compare_parameter_with_default(const struct block_set *blocks,
-						       const struct part_parameter *row);
+enum parameter_default_outcome compare_parameter_with_default(const struct block_set *blocks,
+							      const struct part_parameter *row);
 void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 
 /*
@@ -120,28 +120,29 @@ bool raw_block_matches_checksum(const struct raw_block *raw);
  * Reads a Manufacturer Info block that contains no serial, and so is safe for test writes. If there
  * is no such block, clears *found and marks the running check as skipped.
  */
-enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw, bool *found);
+enum gauge_status read_spare_mfg_block_or_skip(struct selftest *test, struct raw_block *raw,
+					       bool *found);
 
 /*
  * Each check_*() function records its outcome in the report. It returns an error only if the check
  * could not be completed.
  */
-enum gauge_status check_identity(struct selftest *test);
-enum gauge_status check_adapter(struct selftest *test);
-enum gauge_status check_readings(struct selftest *test);
-enum gauge_status check_sealed_manufacturer_info(struct selftest *test);
-enum gauge_status check_sealed_authentication(struct selftest *test);
-enum gauge_status check_unseal(struct selftest *test);
-enum gauge_status check_block_read(struct selftest *test);
-enum gauge_status check_block_selection_reads_back(struct selftest *test);
-enum gauge_status check_block_timing(struct selftest *test);
-enum gauge_status check_uncommitted_write(struct selftest *test);
-enum gauge_status check_multi_byte_write(struct selftest *test);
-enum gauge_status check_defaults(struct selftest *test);
-enum gauge_status check_authentication(struct selftest *test);
-enum gauge_status check_commit(struct selftest *test);
-enum gauge_status check_key_block(struct selftest *test);
-enum gauge_status check_rom_read(struct selftest *test);
+enum gauge_status selftest_identify_gauge(struct selftest *test);
+enum gauge_status selftest_check_adapter(struct selftest *test);
+enum gauge_status selftest_check_voltage_and_temp(struct selftest *test);
+enum gauge_status selftest_check_sealed_mfg_info(struct selftest *test);
+enum gauge_status selftest_check_auth_while_sealed(struct selftest *test);
+enum gauge_status selftest_check_unsealing(struct selftest *test);
+enum gauge_status selftest_check_block_read(struct selftest *test);
+enum gauge_status selftest_check_selection_readback(struct selftest *test);
+enum gauge_status selftest_measure_block_select_wait(struct selftest *test);
+enum gauge_status selftest_check_uncommitted_write(struct selftest *test);
+enum gauge_status selftest_check_multi_byte_write(struct selftest *test);
+enum gauge_status selftest_check_parameter_defaults(struct selftest *test);
+enum gauge_status selftest_check_authentication(struct selftest *test);
+enum gauge_status selftest_check_block_commit(struct selftest *test);
+enum gauge_status selftest_check_key_block(struct selftest *test);
+enum gauge_status selftest_check_rom_mode_readout(struct selftest *test);
 
 /* These steps only add information to the report. They record no pass or fail result. */
 enum gauge_status probe_cca_bit_stuck(struct selftest *test);

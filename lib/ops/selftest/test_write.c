@@ -40,18 +40,19 @@ static enum gauge_status plan_test_write(struct session *session, uint8_t index,
 	uint8_t inverted[CHANGED_SIZE];
 	const struct block *block;
 
-	TRY(gate_check_voltage(session, NULL));
+	TRY(gate_check_flash_write_voltage(session, NULL));
 	if (row)
 		TRY(gate_check_parameter_location(session, row));
-	TRY(block_read(session, subclass, index, &block));
+	TRY(block_unlock_and_read(session, subclass, index, &block));
 	change->letter = (char)('A' + index);
 	hex_encode(block->data, size, change->original_hex);
 	for (size_t i = 0; i < CHANGED_SIZE; i++)
 		inverted[i] = (uint8_t)~block->data[size - CHANGED_SIZE + i];
-	TRY(block_set_put(&change->original, subclass, start, block->data, size, session->error));
+	TRY(block_set_put_bytes(&change->original, subclass, start, block->data, size,
+				session->error));
 	change->changed = change->original;
-	return block_set_put(&change->changed, subclass, start + size - CHANGED_SIZE, inverted,
-			     CHANGED_SIZE, session->error);
+	return block_set_put_bytes(&change->changed, subclass, start + size - CHANGED_SIZE,
+				   inverted, CHANGED_SIZE, session->error);
 }
 
 /*
@@ -73,14 +74,14 @@ static enum gauge_status confirm_info_subclass(struct selftest *test, const stru
 	 * Select another block first. Otherwise, if the gauge ignores the selection below, the
 	 * registers would still hold the changed block and the test would wrongly pass.
 	 */
-	TRY(block_send_selection(session, test->samples[0].subclass, 0));
+	TRY(block_select_from_unknown_state(session, test->samples[0].subclass, 0));
 	link_sleep(session->link, test->select_wait);
 	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 1, session->error));
 	TRY(link_write_byte(session->link, REG_BLOCK, (uint8_t)(changed->index + 1),
 			    session->error));
 	link_sleep(session->link, test->select_wait);
 	TRY(link_read(session->link, REG_DATA, found.data, BLOCK_SIZE, session->error));
-	test->has_proved_info_subclass = block_matches(&found, changed);
+	test->has_proved_info_subclass = block_matches_wanted_bits(&found, changed);
 	return GAUGE_OK;
 }
 
@@ -94,7 +95,7 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
 	const struct block *wanted = &change->changed.blocks[0], *found;
 	struct session *session = &test->session;
 	uint8_t byte;
-	enum commit_result result;
+	enum block_commit_result result;
 
 	TRY(config_update_enter(session));
 	TRY(access_unlock(session, block_access_needed_to_write(session, wanted)));
@@ -114,15 +115,16 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
 	TRY(config_update_leave(session));
 	if (session->traits->config_update)
 		report_quirk(test, QUIRK_CFGUPMODE_STUCK, session->warned & WARNING_CONFIG_FLAG);
-	TRY(block_read(session, wanted->subclass, wanted->index, &found));
-	change->stored = block_matches(found, wanted);
+	TRY(block_unlock_and_read(session, wanted->subclass, wanted->index, &found));
+	change->stored = block_matches_wanted_bits(found, wanted);
 	/*
 	 * If the write was not stored, this gauge may keep Manufacturer Info in its alternative
 	 * subclass. While the blocks are blank, only a write can tell the two apart. So retry with
-	 * block_write_each(), which tries both subclasses.
+	 * block_write_changed_and_verify(), which tries both subclasses.
 	 */
 	if (!change->stored && session->traits->other_info_subclass) {
-		const enum gauge_status status = block_write_each(session, &change->changed);
+		const enum gauge_status status =
+			block_write_changed_and_verify(session, &change->changed);
 
 		if (status != GAUGE_FAILED)
 			TRY(status);
@@ -130,7 +132,7 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
 	}
 	if (!change->stored)
 		return GAUGE_OK;
-	report_info_subclass(test);
+	report_info_subclass_quirk(test);
 	return confirm_info_subclass(test, wanted);
 }
 
@@ -138,12 +140,12 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
  * Writes the original block back. A failure is GAUGE_FAILED, not GAUGE_UNFINISHED, because running
  * the self-test again would not restore the block.
  */
-static enum gauge_status restore_block(struct session *session,
-				       const struct trial_block_write *change)
+static enum gauge_status restore_block_after_test_write(struct session *session,
+							const struct trial_block_write *change)
 {
-	session_forget_blocks(session);
+	session_wipe_block_cache(session);
 
-	const enum gauge_status status = block_write_each(session, &change->original);
+	const enum gauge_status status = block_write_changed_and_verify(session, &change->original);
 
 	cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "blocks_written");
 	if (status == GAUGE_OK) {
@@ -158,7 +160,7 @@ static enum gauge_status restore_block(struct session *session,
 	return GAUGE_FAILED;
 }
 
-enum gauge_status check_commit(struct selftest *test)
+enum gauge_status selftest_check_block_commit(struct selftest *test)
 {
 	struct session *session = &test->session;
 	struct trial_block_write change = { 0 };
@@ -169,9 +171,9 @@ enum gauge_status check_commit(struct selftest *test)
 		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it writes to Manufacturer Info; --allow=test-write lets it");
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		return selftest_set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
-	TRY(read_spare_block(test, &raw, &found));
+	TRY(read_spare_mfg_block_or_skip(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
 
@@ -191,7 +193,9 @@ enum gauge_status check_commit(struct selftest *test)
 
 	const struct gauge_error cause = *session->error;
 	const enum gauge_status restored =
-		session->phase == PHASE_UNTOUCHED ? GAUGE_OK : restore_block(session, &change);
+		session->phase == PHASE_UNTOUCHED
+			? GAUGE_OK
+			: restore_block_after_test_write(session, &change);
 	const uint32_t overrun_ms = (uint32_t)(change.overrun / MILLISECONDS(1));
 
 	session_end_stop_deferral(session);

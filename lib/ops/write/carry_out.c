@@ -20,7 +20,7 @@
 #include "ops/write/implied.h"
 
 /* A plan that is being carried out. */
-struct plan_progress {
+struct plan_execution_state {
 	struct session *session;
 	const struct write_plan *plan;
 	/* consecutive block writes, collected so that all are written first and then read back */
@@ -49,13 +49,13 @@ struct plan_progress {
 static enum gauge_status write_unlisted_bytes(struct session *session,
 					      const struct block_set *batch)
 {
-	const enum write_phase phase = session->phase;
+	const enum pack_write_phase phase = session->phase;
 	const uint32_t blocks_written = session->blocks_written;
 	struct block_set unlisted = { 0 };
 
 	TRY(gate_find_unlisted_bytes(session, batch, &unlisted));
 
-	const enum gauge_status status = block_write_each(session, &unlisted);
+	const enum gauge_status status = block_write_changed_and_verify(session, &unlisted);
 
 	if (status != GAUGE_FAILED)
 		return status;
@@ -66,7 +66,7 @@ static enum gauge_status write_unlisted_bytes(struct session *session,
 	return GAUGE_REFUSED;
 }
 
-static enum gauge_status write_batch(struct plan_progress *progress)
+static enum gauge_status write_batched_blocks_except_keys(struct plan_execution_state *progress)
 {
 	struct session *session = progress->session;
 	struct block_set *batch = &progress->batch;
@@ -74,7 +74,7 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 	block_set_drop_subclass(batch, session->traits->key_subclass);
 	if (progress->awaits_rom || batch->count == 0)
 		return GAUGE_OK;
-	TRY(block_read_uncached(session, batch));
+	TRY(block_read_missing_into_cache(session, batch));
 	if (block_any_needs_commit(session, batch)) {
 		if (block_set_find(batch, session->traits->info_subclass, 0))
 			access_allow_any_serial_in_journal(session);
@@ -83,7 +83,7 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 		TRY(write_unlisted_bytes(session, batch));
 		if (part_has_divider(session->part))
 			TRY(divider_write_blocks_raising_voltage(session, batch));
-		TRY(block_write_each(session, batch));
+		TRY(block_write_changed_and_verify(session, batch));
 	}
 	block_set_wipe(batch);
 	return GAUGE_OK;
@@ -93,7 +93,8 @@ static enum gauge_status write_batch(struct plan_progress *progress)
  * Records that the plan asks for CONFIG UPDATE mode, but does not enter the mode yet. It is entered
  * only when a write needs it, so a pack that already holds the wanted values is not disturbed.
  */
-static void request_config_update(struct plan_progress *progress, const struct image_action *entry)
+static void request_config_update(struct plan_execution_state *progress,
+				  const struct image_action *entry)
 {
 	const struct image_action *exit = entry;
 
@@ -108,7 +109,7 @@ static void request_config_update(struct plan_progress *progress, const struct i
 	progress->wants_config_update = true;
 }
 
-static enum gauge_status send_subcommand(struct plan_progress *progress,
+static enum gauge_status send_subcommand(struct plan_execution_state *progress,
 					 const struct image_action *action)
 {
 	struct session *session = progress->session;
@@ -128,7 +129,7 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 		 * only values that the gauge learns.
 		 */
 		if (action->code != CONTROL_IT_ENABLE || progress->plan->wanted.count)
-			session_forget_blocks(session);
+			session_wipe_block_cache(session);
 		progress->sent_subcommand = true;
 	}
 	TRY(control_run_subcommand(session, &subcommand, NULL));
@@ -137,7 +138,7 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 	return playback_wait_interruptibly(session, action->wait_ms - subcommand.wait_ms);
 }
 
-static enum gauge_status run_register_action(struct plan_progress *progress,
+static enum gauge_status run_register_action(struct plan_execution_state *progress,
 					     const struct image_action *action)
 {
 	struct session *session = progress->session;
@@ -160,8 +161,8 @@ static enum gauge_status run_register_action(struct plan_progress *progress,
 	return playback_wait_interruptibly(session, action->wait_ms);
 }
 
-static enum gauge_status run_action(struct plan_progress *progress,
-				    const struct image_action *action)
+static enum gauge_status run_or_queue_plan_action(struct plan_execution_state *progress,
+						  const struct image_action *action)
 {
 	struct session *session = progress->session;
 
@@ -180,15 +181,15 @@ static enum gauge_status run_action(struct plan_progress *progress,
 		return GAUGE_OK;
 	}
 	/*
-	 * Skip the seal and the switch to HDQ, because plan_run() does them last. If the gauge was
-	 * already in ROM mode, an earlier run was interrupted while programming. That run has done
-	 * the actions before the ROM image, so skip those too.
+	 * Skip the seal and the switch to HDQ, because write_plan_check_and_execute() does them
+	 * last. If the gauge was already in ROM mode, an earlier run was interrupted while
+	 * programming. That run has done the actions before the ROM image, so skip those too.
 	 */
 	if (action->kind == ACTION_SEAL || action->kind == ACTION_SWITCH_TO_HDQ ||
 	    session_in_rom(session))
 		return GAUGE_OK;
 	TRY(session_check_stop_request(session));
-	TRY(write_batch(progress));
+	TRY(write_batched_blocks_except_keys(progress));
 	switch (action->kind) {
 	case ACTION_ENTER_CONFIG_UPDATE:
 		request_config_update(progress, action);
@@ -203,11 +204,11 @@ static enum gauge_status run_action(struct plan_progress *progress,
 	}
 }
 
-static enum gauge_status write_and_test_keys(struct plan_progress *progress)
+static enum gauge_status write_and_test_keys(struct plan_execution_state *progress)
 {
 	struct session *session = progress->session;
 	const struct write_plan *plan = progress->plan;
-	const bool rom_has_keys = plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
+	const bool rom_has_keys = plan_get_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
 				  image_writes_any_keys(plan->image, plan->part);
 	struct block_set *keys = &progress->batch;
 
@@ -223,7 +224,7 @@ static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 	else if (!rom_has_keys)
 		return GAUGE_OK;
 	if (plan_has_action(plan, ACTION_SEAL) && !plan->is_intermediate)
-		access_seal_at_end(session);
+		access_request_seal_at_end(session);
 	/*
 	 * If this plan is one step of a recipe that installs new keys, do not test the keys here,
 	 * because a later step tests them.
@@ -234,13 +235,13 @@ static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 	 * Test the keys unless they are unchanged factory keys. Other keys are tested even if
 	 * unchanged, because an interrupted run may have written them without testing them.
 	 */
-	if (!progress->changed_keys && !session->new_keys && !rekey_has_custom_keys(session))
+	if (!progress->changed_keys && !session->new_keys && !rekey_pack_has_custom_keys(session))
 		return GAUGE_OK;
 	progress->proved_keys = true;
 	return rekey_test_stored_keys(session);
 }
 
-static enum gauge_status verify_pack_after_writes(const struct plan_progress *progress)
+static enum gauge_status verify_pack_after_writes(const struct plan_execution_state *progress)
 {
 	struct session *session = progress->session;
 	const struct write_plan *plan = progress->plan;
@@ -254,8 +255,9 @@ static enum gauge_status verify_pack_after_writes(const struct plan_progress *pr
 	 * Skip the comparison if --readback has compared every byte in ROM mode and nothing has
 	 * been written since.
 	 */
-	if (plan_rom_image(plan) && session_has_flag(session, GAUGE_READBACK) && !plan->keep &&
-	    !plan_has_action(plan, ACTION_WRITE_BLOCK) && !progress->sent_subcommand) {
+	if (plan_get_rom_image(plan) && session_has_option_flag(session, GAUGE_READBACK) &&
+	    !plan->keep && !plan_has_action(plan, ACTION_WRITE_BLOCK) &&
+	    !progress->sent_subcommand) {
 		json_get_or_add_array(session->fields, "differences");
 		return GAUGE_OK;
 	}
@@ -264,17 +266,17 @@ static enum gauge_status verify_pack_after_writes(const struct plan_progress *pr
 	 * include the gauge's reset counter, which changes because leaving ROM mode resets the
 	 * gauge.
 	 */
-	if (plan_rom_image(plan))
+	if (plan_get_rom_image(plan))
 		return compare_pack_and_list_differences(session, &plan->wanted, GROUP_HISTORY);
 	if (plan->wanted.count == 0)
 		return GAUGE_OK;
-	return compare_pack_with_wanted(session, &plan->wanted,
-					progress->sent_subcommand ? GROUP_HISTORY : 0);
+	return compare_pack_with_wanted_blocks(session, &plan->wanted,
+					       progress->sent_subcommand ? GROUP_HISTORY : 0);
 }
 
 static enum gauge_status seal_pack(struct session *session)
 {
-	access_seal_at_end(session);
+	access_request_seal_at_end(session);
 	if (!access_needs_seal(session))
 		return GAUGE_OK;
 	TRY(config_update_leave(session));
@@ -306,7 +308,7 @@ static enum gauge_status switch_to_hdq(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
+static enum gauge_status run_actions_and_verify(struct plan_execution_state *progress)
 {
 	struct session *session = progress->session;
 	const struct write_plan *plan = progress->plan;
@@ -314,17 +316,17 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 	for (size_t i = 0; i < plan->actions.count; i++) {
 		const struct image_action *action = &plan->actions.items[i];
 
-		TRY(run_action(progress, action));
+		TRY(run_or_queue_plan_action(progress, action));
 		/*
 		 * Stop here if the pack could not be unlocked after the ROM image was programmed.
 		 * This can happen with --allow=image-keys, because the image may then install keys
 		 * that we do not have.
 		 */
 		if (action->kind == ACTION_PROGRAM_ROM &&
-		    session->access < access_highest_level(session))
+		    session->access < access_highest_supported_level(session))
 			return GAUGE_OK;
 	}
-	TRY(write_batch(progress));
+	TRY(write_batched_blocks_except_keys(progress));
 	/*
 	 * Even if nothing needed writing, leave CONFIG UPDATE: an interrupted run may have left the
 	 * gauge in that mode.
@@ -335,19 +337,19 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 	return verify_pack_after_writes(progress);
 }
 
-enum gauge_status plan_run(struct session *session, struct write_plan *plan)
+enum gauge_status write_plan_check_and_execute(struct session *session, struct write_plan *plan)
 {
 	if (!plan->has_passed_gate)
 		TRY(gate_check_plan(session, plan));
 	TRY(preview_report_plan_changes(session, plan));
-	if (session_has_flag(session, GAUGE_DRY_RUN)) {
+	if (session_has_option_flag(session, GAUGE_DRY_RUN)) {
 		preview_report_dry_run_actions(session, plan);
 		return GAUGE_OK;
 	}
 
-	struct plan_progress progress = { .session = session,
-					  .plan = plan,
-					  .awaits_rom = plan_rom_image(plan) != NULL };
+	struct plan_execution_state progress = { .session = session,
+						 .plan = plan,
+						 .awaits_rom = plan_get_rom_image(plan) != NULL };
 	const enum gauge_status status = run_actions_and_verify(&progress);
 
 	block_set_wipe(&progress.batch);
@@ -370,20 +372,22 @@ enum gauge_status plan_run(struct session *session, struct write_plan *plan)
 static enum gauge_status run_and_free_plan(struct session *session, struct write_plan *plan,
 					   enum gauge_status built)
 {
-	const enum gauge_status status = built == GAUGE_OK ? plan_run(session, plan) : built;
+	const enum gauge_status status =
+		built == GAUGE_OK ? write_plan_check_and_execute(session, plan) : built;
 
 	plan_free(plan);
 	return status;
 }
 
-enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks)
+enum gauge_status plan_and_write_blocks(struct session *session, const struct block_set *blocks)
 {
 	struct write_plan plan = { 0 };
 
 	return run_and_free_plan(session, &plan, plan_add_blocks(&plan, blocks, session->error));
 }
 
-enum gauge_status plan_run_action(struct session *session, const struct image_action *action)
+enum gauge_status plan_and_execute_action(struct session *session,
+					  const struct image_action *action)
 {
 	struct write_plan plan = { .is_explicit_request = true };
 

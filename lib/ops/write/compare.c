@@ -8,8 +8,9 @@
 
 static const struct diff_labels labels = { "expected", "found" };
 
-static enum gauge_status fail_if_different(struct session *session, const struct block_set *wanted,
-					   uint32_t lenient)
+static enum gauge_status fail_if_cached_blocks_differ(struct session *session,
+						      const struct block_set *wanted,
+						      uint32_t lenient)
 {
 	struct block_set strict = *wanted;
 	cJSON *list = cJSON_CreateArray();
@@ -30,8 +31,8 @@ static enum gauge_status fail_if_different(struct session *session, const struct
 	return count ? GAUGE_FAILED : GAUGE_OK;
 }
 
-enum gauge_status compare_pack_with_wanted(struct session *session, const struct block_set *wanted,
-					   uint32_t lenient)
+enum gauge_status compare_pack_with_wanted_blocks(struct session *session,
+						  const struct block_set *wanted, uint32_t lenient)
 {
 	TRY(block_refresh_each(session, wanted));
 	/*
@@ -40,19 +41,19 @@ enum gauge_status compare_pack_with_wanted(struct session *session, const struct
 	 */
 	if (control_cached_status_has_bit(session, "qen"))
 		TRY(control_read_stable_status(session));
-	if (fail_if_different(session, wanted, lenient) == GAUGE_OK)
+	if (fail_if_cached_blocks_differ(session, wanted, lenient) == GAUGE_OK)
 		return GAUGE_OK;
 	TRY(control_read_stable_status(session));
-	session_forget_blocks(session);
+	session_wipe_block_cache(session);
 	TRY(block_refresh_each(session, wanted));
-	return fail_if_different(session, wanted, lenient);
+	return fail_if_cached_blocks_differ(session, wanted, lenient);
 }
 
 enum gauge_status compare_pack_and_list_differences(struct session *session,
 						    const struct block_set *wanted,
 						    uint32_t lenient)
 {
-	const enum gauge_status status = compare_pack_with_wanted(session, wanted, lenient);
+	const enum gauge_status status = compare_pack_with_wanted_blocks(session, wanted, lenient);
 
 	if (status == GAUGE_OK || status == GAUGE_FAILED)
 		block_set_diff(session->part, wanted, &session->block_cache, labels,

@@ -11,10 +11,10 @@
  * Ignores the parameter groups whose bits are set in `lenient`, and also the learned values if
  * Impedance Track is running.
  */
-enum gauge_status compare_pack_with_wanted(struct session *session, const struct block_set *wanted,
-					   uint32_t lenient);
-/* Calls compare_pack_with_wanted(), then lists all differences in the report, including the ignored
- * ones. */
+enum gauge_status compare_pack_with_wanted_blocks(struct session *session,
+						  const struct block_set *wanted, uint32_t lenient);
+/* Calls compare_pack_with_wanted_blocks(), then lists all differences in the report, including the
+ * ignored ones. */
 enum gauge_status compare_pack_and_list_differences(struct session *session,
 						    const struct block_set *wanted,
 						    uint32_t lenient);

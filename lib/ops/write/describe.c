@@ -28,19 +28,21 @@ static enum gauge_status report_rom_image_changes(struct session *session,
 	/*
 	 * List the values that will change, unless the image is for another firmware version, whose
 	 * parameter layout may differ. A real run with --readback skips this too, because
-	 * readback_prepare() lists them later from the data flash that it reads in ROM mode.
+	 * readback_diff_before_flashing() lists them later from the data flash that it reads in ROM
+	 * mode.
 	 */
 	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
-	    (!session_has_flag(session, GAUGE_READBACK) ||
-	     session_has_flag(session, GAUGE_DRY_RUN))) {
-		TRY(block_read_uncached(session, &plan->wanted));
+	    (!session_has_option_flag(session, GAUGE_READBACK) ||
+	     session_has_option_flag(session, GAUGE_DRY_RUN))) {
+		TRY(block_read_missing_into_cache(session, &plan->wanted));
 		preview_report_changed_values(session, &plan->wanted);
 	}
 	if (*session->serial && !(plan->keep & GROUP_INFO) &&
-	    image->rom->kind != ROM_IMAGE_EEPROM && !image_contains_text(image, session->serial))
+	    image->rom->kind != ROM_IMAGE_EEPROM &&
+	    !image_data_contains_c_string(image, session->serial))
 		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
 			     image->path, session->serial);
-	TRY(access_read_keys(session));
+	TRY(access_read_and_remember_pack_keys(session));
 
 	const bool changes_keys =
 		!(plan->keep & GROUP_KEYS) && image_writes_any_keys(image, plan->part) &&
@@ -60,11 +62,11 @@ static enum gauge_status report_rom_image_changes(struct session *session,
 enum gauge_status preview_report_plan_changes(struct session *session,
 					      const struct write_plan *plan)
 {
-	if (plan_rom_image(plan))
+	if (plan_get_rom_image(plan))
 		return report_rom_image_changes(session, plan);
 	if (plan->wanted.count == 0 && !plan->image)
 		return GAUGE_OK;
-	TRY(block_read_uncached(session, &plan->wanted));
+	TRY(block_read_missing_into_cache(session, &plan->wanted));
 	preview_report_changed_values(session, &plan->wanted);
 	json_set_number(session->fields, "blocks_written", session->blocks_written);
 	return GAUGE_OK;
@@ -91,7 +93,7 @@ static void report_planned_block_write(struct session *session, const struct wri
 	const struct part_subclass *subclass =
 		session->part ? part_subclass(session->part, block->subclass) : NULL;
 
-	if (!wanted || !(plan_rom_image(plan) || block_needs_commit(session, wanted)))
+	if (!wanted || !(plan_get_rom_image(plan) || block_needs_commit(session, wanted)))
 		return;
 	if (block->subclass == session->traits->key_subclass)
 		preview_add_dry_run_step(session, "write-keys", "write the keys, and prove them");
@@ -116,7 +118,7 @@ static void report_planned_action(struct session *session, const struct write_pl
 	case ACTION_PROGRAM_ROM:
 		preview_add_dry_run_step(session, "program-rom",
 					 "in ROM mode, erase and program %s",
-					 memories[plan_rom_image(plan)->kind]);
+					 memories[plan_get_rom_image(plan)->kind]);
 		if (plan->keep)
 			preview_add_dry_run_step(session, "restore",
 						 "write back the groups that are kept");

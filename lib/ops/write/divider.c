@@ -37,16 +37,16 @@ bool part_has_divider(const struct part *part)
  * Gets a parameter's value: as it will be after `wanted` is written, or as it is now if `wanted` is
  * NULL. Leaves *number unchanged if the gauge model has no such parameter.
  */
-static enum gauge_status read_parameter_value(struct session *session,
-					      const struct block_set *wanted, const char *id,
-					      double *number)
+static enum gauge_status read_current_or_planned_value(struct session *session,
+						       const struct block_set *wanted,
+						       const char *id, double *number)
 {
 	const struct part_parameter *row = part_parameter(session->part, id);
 	struct value_after_write after;
 
 	if (!row)
 		return GAUGE_OK;
-	TRY(block_get_value(session, row, after.bytes));
+	TRY(block_get_parameter_bytes(session, row, after.bytes));
 	if (wanted)
 		value_compute_after_write(row, wanted, &session->block_cache, &after);
 	*number = value_decode_number(row->type, after.bytes);
@@ -62,11 +62,12 @@ static enum gauge_status read_voltage_settings(struct session *session,
 	double configuration = 0;
 
 	*settings = (struct voltage_settings){ .gain = 1, .cells = 1 };
-	TRY(read_parameter_value(session, wanted, "voltage_divider", &settings->gain));
-	TRY(read_parameter_value(session, wanted, "number_of_series_cells", &settings->cells));
-	TRY(read_parameter_value(session, wanted, "flash_update_ok_voltage",
-				 &settings->lowest_cell_mv));
-	TRY(read_parameter_value(session, wanted, "pack_configuration", &configuration));
+	TRY(read_current_or_planned_value(session, wanted, "voltage_divider", &settings->gain));
+	TRY(read_current_or_planned_value(session, wanted, "number_of_series_cells",
+					  &settings->cells));
+	TRY(read_current_or_planned_value(session, wanted, "flash_update_ok_voltage",
+					  &settings->lowest_cell_mv));
+	TRY(read_current_or_planned_value(session, wanted, "pack_configuration", &configuration));
 	if (row && (int64_t)configuration & bit_mask_for_name(row->bits, "voltsel"))
 		settings->gain *= INTERNAL_DIVIDER;
 	settings->cells = fmax(settings->cells, 1);
@@ -144,8 +145,8 @@ enum gauge_status divider_write_blocks_raising_voltage(struct session *session,
 	}
 	if (raising.count == 0 || raising.count == batch->count)
 		return GAUGE_OK;
-	TRY(block_write_each(session, &raising));
-	divider_await_reading(session);
+	TRY(block_write_changed_and_verify(session, &raising));
+	divider_wait_for_new_voltage(session);
 	return GAUGE_OK;
 }
 
@@ -160,7 +161,7 @@ enum gauge_status divider_predict_reading_change(struct session *session,
 	return GAUGE_OK;
 }
 
-void divider_await_reading(struct session *session)
+void divider_wait_for_new_voltage(struct session *session)
 {
 	link_sleep(session->link, NEW_READING_WAIT);
 	session->voltage_mv = 0;

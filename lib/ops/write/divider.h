@@ -34,6 +34,6 @@ enum gauge_status divider_predict_reading_change(struct session *session,
  * Waits until the gauge has taken a new voltage reading, which uses the settings that were just
  * written.
  */
-void divider_await_reading(struct session *session);
+void divider_wait_for_new_voltage(struct session *session);
 
 #endif

@@ -62,14 +62,14 @@ static enum gauge_status check_reset_keeps_ram_values(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_subcommand(struct session *session, const struct write_plan *plan,
-					  uint16_t code)
+static enum gauge_status check_subcommand_allowed(struct session *session,
+						  const struct write_plan *plan, uint16_t code)
 {
 	if (code == CONTROL_CAL_MODE || code == CONTROL_ROM_MODE)
 		return FAIL(session->error, GAUGE_REFUSED, "mode",
 			    "subcommand 0x%04x enters a mode that this command could not leave",
 			    code);
-	TRY(control_refuse_shutdown(session, code));
+	TRY(control_fail_if_shutdown_code(session, code));
 	if (session_allows(session, ALLOW_SUBCOMMAND))
 		return GAUGE_OK;
 	if (code >= CONTROL_FIRST_KEY_WORD)
@@ -84,7 +84,8 @@ static enum gauge_status check_subcommand(struct session *session, const struct 
 		    session->part->name, code);
 }
 
-static bool action_covers_registers(const struct image_action *action, uint8_t first, uint8_t last)
+static bool action_overlaps_registers(const struct image_action *action, uint8_t first,
+				      uint8_t last)
 {
 	return action->code <= last && action->code + action->count > first;
 }
@@ -93,31 +94,32 @@ static bool action_covers_registers(const struct image_action *action, uint8_t f
  * Refuses a raw register write that could commit a block, change the keys or send a forbidden
  * subcommand. Such a write would bypass the checks that block writes get.
  */
-static enum gauge_status check_register_write(struct session *session,
-					      const struct write_plan *plan,
-					      const struct image_action *action)
+static enum gauge_status check_register_write_allowed(struct session *session,
+						      const struct write_plan *plan,
+						      const struct image_action *action)
 {
 	bool has_keys_selected = false;
 
-	if (action_covers_registers(action, REG_CHECKSUM, REG_CHECKSUM))
+	if (action_overlaps_registers(action, REG_CHECKSUM, REG_CHECKSUM))
 		return FAIL(session->error, GAUGE_REFUSED, "commit",
 			    "writing register 0x60 commits a block unchecked: use 'block write'");
-	if (action_covers_registers(action, REG_DATA, REG_CHECKSUM)) {
-		TRY(block_check_keys_selected(session, &has_keys_selected));
-		if (action_covers_registers(action, REG_CLASS, REG_CLASS) &&
+	if (action_overlaps_registers(action, REG_DATA, REG_CHECKSUM)) {
+		TRY(block_query_keys_are_selected(session, &has_keys_selected));
+		if (action_overlaps_registers(action, REG_CLASS, REG_CLASS) &&
 		    part_subclass_is_secret(session->part, action->data[REG_CLASS - action->code]))
 			has_keys_selected = true;
 	}
 	if (has_keys_selected)
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "the block registers hold the keys: use 'keys set FILE'");
-	if (!action_covers_registers(action, REG_CONTROL, REG_CONTROL + 1))
+	if (!action_overlaps_registers(action, REG_CONTROL, REG_CONTROL + 1))
 		return GAUGE_OK;
 	if (action->code != REG_CONTROL || action->count != 2)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "mode",
 			"Control() takes exactly one word: half of one could make any subcommand");
-	return check_subcommand(session, plan, (uint16_t)(action->data[0] | action->data[1] << 8));
+	return check_subcommand_allowed(session, plan,
+					(uint16_t)(action->data[0] | action->data[1] << 8));
 }
 
 /*
@@ -134,13 +136,13 @@ static enum gauge_status check_intermediate_values(struct session *session,
 	const struct part_parameter *offender;
 	struct block_set passing = { 0 };
 
-	if (!last || block_matches(&action->block, last) || session_in_rom(session) ||
+	if (!last || block_matches_wanted_bits(&action->block, last) || session_in_rom(session) ||
 	    last->subclass == session->traits->key_subclass || session_allows(session, ALLOW_RANGE))
 		return GAUGE_OK;
 	TRY(plan_add_action_bits_to_blocks(plan, action, &passing, session->error));
-	TRY(block_read_uncached(session, &passing));
-	return limits_check(session->part, &passing, &session->block_cache, LIMITS_OF_ALL,
-			    &offender, session->error);
+	TRY(block_read_missing_into_cache(session, &passing));
+	return limits_check_edited_values(session->part, &passing, &session->block_cache,
+					  LIMITS_OF_ALL, &offender, session->error);
 }
 
 static enum gauge_status check_hdq_switch_allowed(struct session *session)
@@ -156,11 +158,12 @@ static enum gauge_status check_hdq_switch_allowed(struct session *session)
 	if (session_in_rom(session))
 		return GAUGE_OK;
 	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
-	return gate_check_voltage(session, NULL);
+	return gate_check_flash_write_voltage(session, NULL);
 }
 
-static enum gauge_status check_action(struct session *session, const struct write_plan *plan,
-				      const struct image_action *action)
+static enum gauge_status check_action_allowed(struct session *session,
+					      const struct write_plan *plan,
+					      const struct image_action *action)
 {
 	switch (action->kind) {
 	case ACTION_WRITE_BLOCK:
@@ -168,7 +171,7 @@ static enum gauge_status check_action(struct session *session, const struct writ
 	case ACTION_SUBCOMMAND:
 		if (action->code == CONTROL_RESET)
 			TRY(check_reset_keeps_ram_values(session, plan, action));
-		return check_subcommand(session, plan, action->code);
+		return check_subcommand_allowed(session, plan, action->code);
 	case ACTION_ENTER_CONFIG_UPDATE:
 		/*
 		 * Refuse SET_CFGUPDATE (0x0013) if the gauge model has no CONFIG UPDATE mode,
@@ -181,18 +184,18 @@ static enum gauge_status check_action(struct session *session, const struct writ
 				    session->part->name);
 		return GAUGE_OK;
 	case ACTION_WRITE_REGISTERS:
-		return check_register_write(session, plan, action);
+		return check_register_write_allowed(session, plan, action);
 	case ACTION_SWITCH_TO_HDQ:
-		if (session_in_rom(session) && !plan_rom_image(plan))
-			TRY(rom_check_firmware_integrity_word(session));
+		if (session_in_rom(session) && !plan_get_rom_image(plan))
+			TRY(rom_fail_if_integrity_word_missing(session));
 		return check_hdq_switch_allowed(session);
 	default:
 		return GAUGE_OK;
 	}
 }
 
-static bool image_installs_keys_from_file(const struct gauge_image *image, const struct part *part,
-					  const struct key_file *file)
+static bool image_keys_match_key_file(const struct gauge_image *image, const struct part *part,
+				      const struct key_file *file)
 {
 	return file && image_installs_given_keys(image, part, &file->fixed,
 						 offsetof(struct pack_keys, auth));
@@ -228,11 +231,10 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			image->path);
 	for (size_t i = 0; i < options->key_file_count; i++)
 		if (image_writes_any_keys(image, part) &&
-		    image_installs_keys_from_file(image, part, &options->key_files[i]))
+		    image_keys_match_key_file(image, part, &options->key_files[i]))
 			return GAUGE_OK;
 	if (!image_writes_any_keys(image, part) || image_installs_factory_keys(image, part) ||
-	    options->allowed & ALLOW_IMAGE_KEYS ||
-	    image_installs_keys_from_file(image, part, new_keys))
+	    options->allowed & ALLOW_IMAGE_KEYS || image_keys_match_key_file(image, part, new_keys))
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_REFUSED, "image-keys",
 		    "%s would install access keys that are neither the factory's nor those of "
@@ -246,7 +248,8 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
  * mode. It refuses if values must be written after the image, because the gauge would ignore those
  * writes.
  */
-static enum gauge_status check_rom_divider(struct session *session, const struct write_plan *plan)
+static enum gauge_status check_rom_image_voltage_divider(struct session *session,
+							 const struct write_plan *plan)
 {
 	struct block_set contents = { 0 };
 
@@ -273,7 +276,8 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_rom_image(struct session *session, struct write_plan *plan)
+static enum gauge_status check_rom_plan_and_load_kept_groups(struct session *session,
+							     struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 	const enum rom_image_kind kind = image->rom->kind;
@@ -281,16 +285,18 @@ static enum gauge_status check_rom_image(struct session *session, struct write_p
 	TRY(gate_check_rom_file(session->options, image, plan->part, session->new_keys,
 				session->error));
 	TRY(gate_check_image_model_is_known(session, image));
-	TRY(image_check_values(session->options, image, plan->part, &plan->wanted, session->error));
+	TRY(image_check_ranges_and_keys(session->options, image, plan->part, &plan->wanted,
+					session->error));
 	if (session_in_rom(session))
-		return kept_groups_load(session, image, plan->keep, &plan->preserved);
+		return kept_groups_load_from_file_or_pack(session, image, plan->keep,
+							  &plan->preserved);
 	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
-	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
+	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_flash_write_voltage(session, NULL)
 				     : gate_check_erase_voltage(session));
 	if (part_has_divider(session->part) && plan->part == session->part)
-		TRY(check_rom_divider(session, plan));
+		TRY(check_rom_image_voltage_divider(session, plan));
 	if (plan->keep & ~(uint32_t)GROUP_KEYS) {
-		TRY(session_require(session, NEED_TABLE));
+		TRY(session_check_requirement(session, NEED_TABLE));
 		if (kind == ROM_IMAGE_FIRMWARE &&
 		    !part_has_identity(session->part, session->device_type, image->target.firmware))
 			return FAIL(session->error, GAUGE_REFUSED, "keep",
@@ -299,8 +305,8 @@ static enum gauge_status check_rom_image(struct session *session, struct write_p
 				    image->path, session->part->name);
 	}
 	if (plan->keep & GROUP_KEYS && !(plan->keep & GROUP_INFO))
-		TRY(gate_check_serial_may_change(session));
-	return kept_groups_load(session, image, plan->keep, &plan->preserved);
+		TRY(gate_check_serial_change_allowed(session));
+	return kept_groups_load_from_file_or_pack(session, image, plan->keep, &plan->preserved);
 }
 
 enum gauge_status gate_check_plan(struct session *session, struct write_plan *plan)
@@ -308,27 +314,27 @@ enum gauge_status gate_check_plan(struct session *session, struct write_plan *pl
 	const struct gauge_image *image = plan->image;
 
 	if (image)
-		TRY(gate_check_target(session, image));
+		TRY(gate_check_image_matches_pack(session, image));
 	if (image && image->stream && image->stream->has_unknown_commands && !image->rom)
 		return FAIL(session->error, GAUGE_REFUSED, "stream",
 			    "%s holds only ROM commands that are not known, so what it would do "
 			    "cannot be checked",
 			    image->path);
-	if (image && plan_rom_image(plan)) {
-		TRY(check_rom_image(session, plan));
+	if (image && plan_get_rom_image(plan)) {
+		TRY(check_rom_plan_and_load_kept_groups(session, plan));
 	} else {
 		TRY(implied_writes_add_to_plan(session, plan));
 		TRY(gate_check_values(session, plan));
-		TRY(gate_check_keys(session, &plan->wanted));
+		TRY(gate_check_key_and_serial_changes(session, &plan->wanted));
 	}
 	for (size_t i = 0; i < plan->actions.count; i++) {
 		const struct image_action *action = &plan->actions.items[i];
 
-		TRY(add_file_position_to_refusal(plan, action, check_action(session, plan, action),
-						 session->error));
+		TRY(add_file_position_to_refusal(
+			plan, action, check_action_allowed(session, plan, action), session->error));
 	}
 	if (plan_has_action(plan, ACTION_SEAL))
-		TRY(gate_check_seal(session, plan));
+		TRY(gate_check_pack_can_be_unsealed(session, plan));
 	plan->has_passed_gate = true;
 	return GAUGE_OK;
 }

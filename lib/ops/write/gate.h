@@ -23,7 +23,8 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 /* gate_target.c */
 
 /* Refuses an image that declares itself to be for a different gauge. */
-enum gauge_status gate_check_target(struct session *session, const struct gauge_image *image);
+enum gauge_status gate_check_image_matches_pack(struct session *session,
+						const struct gauge_image *image);
 /*
  * Refuses an image of firmware or raw data flash if nothing shows that the image is for this gauge
  * model.
@@ -39,7 +40,8 @@ enum gauge_status gate_check_values(struct session *session, const struct write_
  * present value of that parameter, and against any new value in `wanted` (which may be NULL).
  * Calibration calls this too, because the gauge then writes an offset to flash by itself.
  */
-enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted);
+enum gauge_status gate_check_flash_write_voltage(struct session *session,
+						 const struct block_set *wanted);
 /*
  * Guards a parameter whose location the part table marks as unconfirmed for this gauge model.
  * Refuses to write it unless the bytes now at that location are a plausible value for the
@@ -48,8 +50,8 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 enum gauge_status gate_check_parameter_location(struct session *session,
 						const struct part_parameter *row);
 /*
- * Refuses to erase flash if the cell voltage is too low. Unlike gate_check_voltage(), this also
- * works without a part table, by reading register 0x08.
+ * Refuses to erase flash if the cell voltage is too low. Unlike gate_check_flash_write_voltage(),
+ * this also works without a part table, by reading register 0x08.
  */
 enum gauge_status gate_check_erase_voltage(struct session *session);
 /*
@@ -65,10 +67,12 @@ enum gauge_status gate_find_unlisted_bytes(const struct session *session,
  * Refuses block writes that would lock the user out of the pack, by changing its keys or its
  * serial.
  */
-enum gauge_status gate_check_keys(struct session *session, const struct block_set *wanted);
+enum gauge_status gate_check_key_and_serial_changes(struct session *session,
+						    const struct block_set *wanted);
 /* Refuses to change or erase the serial of a pack whose keys may be derived from that serial. */
-enum gauge_status gate_check_serial_may_change(struct session *session);
+enum gauge_status gate_check_serial_change_allowed(struct session *session);
 /* Refuses to seal a pack that none of the known keys could unseal again. */
-enum gauge_status gate_check_seal(struct session *session, const struct write_plan *plan);
+enum gauge_status gate_check_pack_can_be_unsealed(struct session *session,
+						  const struct write_plan *plan);
 
 #endif

@@ -32,7 +32,7 @@ static bool is_key_independent_of_serial(const struct session *session, const st
 	return matches > 0;
 }
 
-enum gauge_status gate_check_serial_may_change(struct session *session)
+enum gauge_status gate_check_serial_change_allowed(struct session *session)
 {
 	const struct part_traits *traits = session->traits;
 	const struct block *stored;
@@ -59,7 +59,7 @@ enum gauge_status gate_check_serial_may_change(struct session *session)
  * True if `wanted` may overwrite the serial of a gauge that has no part table. The serial is stored
  * in Manufacturer Info, which is subclass 57 or 58 on every known gauge model, so both are checked.
  */
-static bool may_change_serial(const struct session *session, const struct block_set *wanted)
+static bool write_might_change_serial(const struct session *session, const struct block_set *wanted)
 {
 	char serial[SERIAL_SIZE];
 
@@ -67,7 +67,7 @@ static bool may_change_serial(const struct session *session, const struct block_
 		const struct block *block = block_set_find(wanted, subclass, 0);
 		const struct block *old = block_set_find(&session->block_cache, subclass, 0);
 
-		if (!block || !old || block_matches(old, block))
+		if (!block || !old || block_matches_wanted_bits(old, block))
 			continue;
 		serial_extract_from_block(old->data, BLOCK_SIZE, serial);
 		if (*serial)
@@ -81,8 +81,8 @@ static bool may_change_serial(const struct session *session, const struct block_
  * derives keys from a pack's serial, they must be derived from `serial`, which the pack will have
  * after the write.
  */
-static enum gauge_status check_new_keys(struct session *session, const uint8_t *keys,
-					const char *serial)
+static enum gauge_status check_new_keys_usable_and_known(struct session *session,
+							 const uint8_t *keys, const char *serial)
 {
 	const size_t size = access_keys_size(session->traits);
 	bool are_ours = secrets_equal(keys, &session->traits->factory_keys, size);
@@ -103,26 +103,27 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 			session->error, GAUGE_REFUSED, "image-keys",
 			"the image would install access keys that are neither the factory's nor "
 			"those of --keys; --allow=image-keys lifts this");
-	if (session_should_warn_once(session, WARNING_KEYS))
+	if (session_note_warning_if_first(session, WARNING_KEYS))
 		SESSION_WARN(session, "the image changes the pack's keys");
 	return GAUGE_OK;
 }
 
-enum gauge_status gate_check_keys(struct session *session, const struct block_set *wanted)
+enum gauge_status gate_check_key_and_serial_changes(struct session *session,
+						    const struct block_set *wanted)
 {
 	const uint8_t subclass = session->traits->key_subclass;
 	const struct block *block = block_set_find(wanted, subclass, 0), *old;
 	char serial[SERIAL_SIZE];
 	uint8_t keys[BLOCK_SIZE];
 
-	TRY(block_predict_serial(session, wanted, serial));
+	TRY(block_predict_serial_after_write(session, wanted, serial));
 	if (session->part ? strcmp(serial, session->serial) != 0
-			  : may_change_serial(session, wanted))
-		TRY(gate_check_serial_may_change(session));
+			  : write_might_change_serial(session, wanted))
+		TRY(gate_check_serial_change_allowed(session));
 	if (!block)
 		return GAUGE_OK;
 	TRY(block_get_or_read(session, subclass, 0, &old));
-	if (block_matches(old, block))
+	if (block_matches_wanted_bits(old, block))
 		return GAUGE_OK;
 	if (session->part) {
 		const struct part_parameter *row = part_parameter_at(session->part, subclass, 0);
@@ -134,7 +135,7 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 	}
 	block_overlay(old, block, keys);
 
-	const enum gauge_status status = check_new_keys(session, keys, serial);
+	const enum gauge_status status = check_new_keys_usable_and_known(session, keys, serial);
 
 	explicit_bzero(keys, sizeof(keys));
 	return status;
@@ -146,11 +147,12 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
  */
 static bool replaces_access_keys(const struct session *session, const struct write_plan *plan)
 {
-	return session->new_keys || (plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
+	return session->new_keys || (plan_get_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
 				     image_writes_any_keys(plan->image, plan->part));
 }
 
-enum gauge_status gate_check_seal(struct session *session, const struct write_plan *plan)
+enum gauge_status gate_check_pack_can_be_unsealed(struct session *session,
+						  const struct write_plan *plan)
 {
 	const struct block *keys = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
 	bool can_reopen = false;
@@ -175,7 +177,7 @@ enum gauge_status gate_check_seal(struct session *session, const struct write_pl
 
 	if (opened != GAUGE_LOCKED) {
 		TRY(opened);
-		TRY(access_check_can_unlock_again(session, keys, &can_reopen));
+		TRY(access_query_can_unlock_again(session, keys, &can_reopen));
 	}
 	if (can_reopen)
 		return GAUGE_OK;

@@ -31,7 +31,7 @@ static enum gauge_status check_parameter_file_target(struct session *session,
 	const struct image_target *target = &image->target;
 
 	if (target->part && !session->part)
-		return session_require(session, NEED_TABLE);
+		return session_check_requirement(session, NEED_TABLE);
 	if (target->part && target->part != session->part)
 		return REFUSE_PART(session, image, "part", "is for the %s", target->part->name);
 	if (!target->part && target->has_device_type && target->device_type != session->device_type)
@@ -98,7 +98,8 @@ static enum gauge_status check_stream_target(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status gate_check_target(struct session *session, const struct gauge_image *image)
+enum gauge_status gate_check_image_matches_pack(struct session *session,
+						const struct gauge_image *image)
 {
 	const struct part *named = session->options->part;
 
@@ -138,7 +139,7 @@ enum gauge_status gate_check_image_model_is_known(struct session *session,
 	if (knows_own_sum || !image->target.has_firmware ||
 	    image->target.firmware != session->firmware)
 		return image_fail_unproven_target(image, session->error);
-	if (session_has_flag(session, GAUGE_DRY_RUN))
+	if (session_has_option_flag(session, GAUGE_DRY_RUN))
 		SESSION_WARN(session,
 			     "%s does not show which part it is for; the real run reads the "
 			     "gauge's firmware sum, and refuses the file unless it has that sum",

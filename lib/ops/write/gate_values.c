@@ -27,7 +27,7 @@ static enum gauge_status find_min_flash_voltage(struct session *session,
 	*threshold = USUAL_FLASH_MV;
 	if (!row || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
-	TRY(block_get_value(session, row, bytes));
+	TRY(block_get_parameter_bytes(session, row, bytes));
 
 	const double stored = value_decode_number(row->type, bytes);
 
@@ -45,8 +45,9 @@ static enum gauge_status find_min_flash_voltage(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_voltage(struct session *session, const struct part_command *command,
-				       double threshold)
+static enum gauge_status check_voltage_reaches_threshold(struct session *session,
+							 const struct part_command *command,
+							 double threshold)
 {
 	if (!session->voltage_mv || session->voltage_mv < threshold)
 		TRY(reading_update_session_voltage(session, command));
@@ -58,14 +59,15 @@ static enum gauge_status check_voltage(struct session *session, const struct par
 	return GAUGE_OK;
 }
 
-enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted)
+enum gauge_status gate_check_flash_write_voltage(struct session *session,
+						 const struct block_set *wanted)
 {
 	const struct part_command *command =
 		session->part ? part_command(session->part, "voltage") : NULL;
 	double threshold;
 
 	if (!command) {
-		if (session_should_warn_once(session, WARNING_VOLTAGE))
+		if (session_note_warning_if_first(session, WARNING_VOLTAGE))
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
@@ -75,7 +77,7 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 	if (part_has_divider(session->part))
 		return divider_check_voltage(session, wanted);
 	TRY(find_min_flash_voltage(session, wanted, &threshold));
-	return check_voltage(session, command, threshold);
+	return check_voltage_reaches_threshold(session, command, threshold);
 }
 
 enum gauge_status gate_check_erase_voltage(struct session *session)
@@ -91,9 +93,10 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 	if (part_has_divider(session->part) && session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
 	if (session->part || session_allows(session, ALLOW_UNVERIFIED))
-		return gate_check_voltage(session, NULL);
+		return gate_check_flash_write_voltage(session, NULL);
 
-	const enum gauge_status status = check_voltage(session, &usual, USUAL_FLASH_MV);
+	const enum gauge_status status =
+		check_voltage_reaches_threshold(session, &usual, USUAL_FLASH_MV);
 
 	if (status == GAUGE_REFUSED)
 		error_append(session->error, "; if register 0x08 is not this gauge's voltage, "
@@ -118,13 +121,13 @@ static enum gauge_status check_stored_value_plausible(struct session *session,
 		const struct block *block;
 
 		TRY(block_get_or_read(session, row->subclass, 0, &block));
-		TRY(access_check_keys_known(session, block->data, is_plausible));
+		TRY(access_query_keys_are_known(session, block->data, is_plausible));
 		error_set(session->error, "unconfirmed",
 			  "subclass %u does not start with access keys that we hold",
 			  row->subclass);
 		return GAUGE_OK;
 	}
-	TRY(block_get_value(session, row, bytes));
+	TRY(block_get_parameter_bytes(session, row, bytes));
 	error_set(session->error, "unconfirmed",
 		  "the pack holds %.80s for %s, which does not show that the location is right",
 		  value_format_text(row, bytes, text), row->id);
@@ -162,7 +165,7 @@ enum gauge_status gate_check_parameter_location(struct session *session,
 		error_append(session->error, "; --allow=unconfirmed lifts this");
 		return GAUGE_REFUSED;
 	}
-	if (session_should_warn_once(session, WARNING_UNCONFIRMED))
+	if (session_note_warning_if_first(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "writing rows that are unconfirmed on the %s, such as %s: their "
 			     "locations come from a related part; on a new pack, 'selftest -o "
@@ -257,7 +260,7 @@ static enum gauge_status check_chem_id_has_its_tables(struct session *session,
 
 		if (!row || !block_set_has_any_bit_of_value(wanted, row))
 			continue;
-		TRY(block_get_value(session, row, old));
+		TRY(block_get_parameter_bytes(session, row, old));
 		value_compute_after_write(row, wanted, &session->block_cache, &after);
 		if (!after.is_changed)
 			continue;
@@ -280,14 +283,16 @@ static enum gauge_status check_chem_id_has_its_tables(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_limits(struct session *session, const struct write_plan *plan,
-				      const struct block_set *current, enum limit_scope scope)
+static enum gauge_status check_planned_values_within_limits(struct session *session,
+							    const struct write_plan *plan,
+							    const struct block_set *current,
+							    enum limit_scope scope)
 {
 	const struct part_parameter *offender;
 
 	if (session_allows(session, ALLOW_RANGE) ||
-	    limits_check(session->part, &plan->wanted, current, scope, &offender, session->error) ==
-		    GAUGE_OK)
+	    limits_check_edited_values(session->part, &plan->wanted, current, scope, &offender,
+				       session->error) == GAUGE_OK)
 		return GAUGE_OK;
 	if (plan->image)
 		image_prefix_error_with_line(plan->image, session->part, offender, session->error);
@@ -302,7 +307,7 @@ static void warn_of_values_in_ram(struct session *session, const struct block_se
 			part_subclass(session->part, block->subclass);
 
 		if (!subclass || !subclass->in_ram || !block_needs_commit(session, block) ||
-		    !session_should_warn_once(session, WARNING_RAM))
+		    !session_note_warning_if_first(session, WARNING_RAM))
 			continue;
 		if (session->traits->storage == STORAGE_RAM)
 			SESSION_WARN(
@@ -333,8 +338,9 @@ static enum gauge_status check_against_part_table(struct session *session,
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].group != GROUP_KEYS &&
 		    block_set_has_any_bit_of_value(wanted, &part->parameters[i]))
-			TRY(block_get_value(session, &part->parameters[i], bytes));
-	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
+			TRY(block_get_parameter_bytes(session, &part->parameters[i], bytes));
+	TRY(check_planned_values_within_limits(session, plan, &session->block_cache,
+					       LIMITS_OF_ALL));
 	if (!plan->chosen_chem_id)
 		TRY(check_chem_id_has_its_tables(session, wanted));
 	TRY(check_unlisted_bytes_exist(session, wanted));
@@ -372,7 +378,8 @@ enum gauge_status gate_check_values(struct session *session, const struct write_
 	 * First check the limits of the values given by name, which needs no data from the pack. A
 	 * bad value is then refused before the pack is unsealed.
 	 */
-	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_NAMED));
+	TRY(check_planned_values_within_limits(session, plan, &session->block_cache,
+					       LIMITS_OF_NAMED));
 	for (size_t i = 0; i < wanted->count; i++) {
 		const enum gauge_access level =
 			block_access_needed_to_write(session, &wanted->blocks[i]);
@@ -382,10 +389,10 @@ enum gauge_status gate_check_values(struct session *session, const struct write_
 	}
 	if (wanted->count == 0)
 		return GAUGE_OK;
-	TRY(block_read_uncached(session, wanted));
+	TRY(block_read_missing_into_cache(session, wanted));
 	if (!block_any_needs_commit(session, wanted))
 		return GAUGE_OK;
 	if (session->part)
 		TRY(check_against_part_table(session, plan));
-	return gate_check_voltage(session, wanted);
+	return gate_check_flash_write_voltage(session, wanted);
 }

@@ -23,7 +23,7 @@ static enum gauge_status compute_value_after_write(struct session *session,
 {
 	struct value_after_write after;
 
-	TRY(block_get_value(session, row, after.bytes));
+	TRY(block_get_parameter_bytes(session, row, after.bytes));
 	value_compute_after_write(row, wanted, &session->block_cache, &after);
 	*number = value_decode_number(row->type, after.bytes);
 	return GAUGE_OK;
@@ -33,7 +33,7 @@ static enum gauge_status compute_value_after_write(struct session *session,
  * True if the user set this parameter. False if `wanted` lacks it, or holds it only as an unchanged
  * copy from the dump of a pack.
  */
-static bool is_edited(const struct block_set *wanted, const struct part_parameter *row)
+static bool is_parameter_edited(const struct block_set *wanted, const struct part_parameter *row)
 {
 	struct value_after_write after;
 
@@ -79,8 +79,10 @@ static enum gauge_status add_field_to_plan(struct write_plan *plan, const struct
 }
 
 /* Computes the value that a checksum parameter must have once `wanted` is written. */
-static enum gauge_status compute_checksum(struct session *session, const struct block_set *wanted,
-					  const struct part_parameter *checksum, uint8_t *bytes)
+static enum gauge_status compute_sum_parameter_value(struct session *session,
+						     const struct block_set *wanted,
+						     const struct part_parameter *checksum,
+						     uint8_t *bytes)
 {
 	double sum = 0, term;
 
@@ -98,8 +100,9 @@ static enum gauge_status compute_checksum(struct session *session, const struct 
  * value that the checksum covers. If the plan comes from an image, the checksum is always added,
  * which also repairs a wrong checksum on the pack.
  */
-static enum gauge_status add_checksum(struct session *session, struct write_plan *plan,
-				      const struct part_parameter *checksum)
+static enum gauge_status add_checksum_parameter_to_plan(struct session *session,
+							struct write_plan *plan,
+							const struct part_parameter *checksum)
 {
 	bool is_concerned = plan->image || block_set_has_any_bit_of_value(&plan->wanted, checksum);
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -112,9 +115,9 @@ static enum gauge_status add_checksum(struct session *session, struct write_plan
 			is_concerned = true;
 	if (!is_concerned)
 		return GAUGE_OK;
-	TRY(compute_checksum(session, &plan->wanted, checksum, bytes));
+	TRY(compute_sum_parameter_value(session, &plan->wanted, checksum, bytes));
 	TRY(compute_value_after_write(session, &plan->wanted, checksum, &given));
-	if (is_edited(&plan->wanted, checksum) &&
+	if (is_parameter_edited(&plan->wanted, checksum) &&
 	    given != value_decode_number(checksum->type, bytes)) {
 		if (session_allows(session, ALLOW_RANGE))
 			return GAUGE_OK;
@@ -141,7 +144,7 @@ static enum gauge_status add_cc_gain_sign_correction(struct session *session,
 	const struct part_parameter *row = part_parameter(session->part, "cc_gain");
 	double gain;
 
-	if (!row || row->type.kind != VALUE_FLOAT || is_edited(&plan->wanted, row))
+	if (!row || row->type.kind != VALUE_FLOAT || is_parameter_edited(&plan->wanted, row))
 		return GAUGE_OK;
 	TRY(compute_value_after_write(session, &plan->wanted, row, &gain));
 	if (gain > 0 || -gain < row->min || -gain > row->max)
@@ -268,7 +271,7 @@ enum gauge_status implied_writes_add_to_plan(struct session *session, struct wri
 	const struct part *part = session->part;
 	const bool is_stream = plan->image && plan->image->source == SOURCE_STREAM;
 
-	if (!part || plan_rom_image(plan) || plan->has_implied_values)
+	if (!part || plan_get_rom_image(plan) || plan->has_implied_values)
 		return GAUGE_OK;
 	if (is_stream)
 		TRY(add_selected_chem_id_to_wanted(session, plan));
@@ -277,7 +280,7 @@ enum gauge_status implied_writes_add_to_plan(struct session *session, struct wri
 	plan->has_implied_values = true;
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].sum_count > 0)
-			TRY(add_checksum(session, plan, &part->parameters[i]));
+			TRY(add_checksum_parameter_to_plan(session, plan, &part->parameters[i]));
 	if (part->traits.cc_gain_may_be_negative)
 		TRY(add_cc_gain_sign_correction(session, plan));
 	if (plan->image)
@@ -296,16 +299,16 @@ enum gauge_status implied_writes_verify_on_pack(struct session *session,
 	 * from the pack. This cannot be done beforehand in the image file, because the parameters'
 	 * addresses in the image may be unknown.
 	 */
-	for (size_t i = 0; part && plan_rom_image(plan) && i < part->parameter_count; i++) {
+	for (size_t i = 0; part && plan_get_rom_image(plan) && i < part->parameter_count; i++) {
 		const struct part_field field = { part->parameters[i], true, -1 };
 		struct block_set expected = { 0 };
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		if (field.parameter.sum_count == 0)
 			continue;
-		TRY(compute_checksum(session, &expected, &field.parameter, bytes));
+		TRY(compute_sum_parameter_value(session, &expected, &field.parameter, bytes));
 		TRY(block_set_put_field(&expected, &field, bytes, session->error));
-		TRY(compare_pack_with_wanted(session, &expected, 0));
+		TRY(compare_pack_with_wanted_blocks(session, &expected, 0));
 	}
 	if (!plan->chosen_chem_id)
 		return GAUGE_OK;

@@ -42,14 +42,14 @@ void plan_free(struct write_plan *plan)
 	explicit_bzero(plan, sizeof(*plan));
 }
 
-const struct rom_image *plan_rom_image(const struct write_plan *plan)
+const struct rom_image *plan_get_rom_image(const struct write_plan *plan)
 {
 	return plan->image ? plan->image->rom : NULL;
 }
 
 bool plan_has_action(const struct write_plan *plan, enum action_kind kind)
 {
-	return action_list_find(&plan->actions, kind) != NULL;
+	return action_list_find_first_of_kind(&plan->actions, kind) != NULL;
 }
 
 enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
@@ -75,7 +75,8 @@ enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
  * parameter such as Design Energy Scale is needed. If the image does not set that parameter, it is
  * read from the pack.
  */
-static enum gauge_status read_image_values(struct session *session, struct write_plan *plan)
+static enum gauge_status build_wanted_blocks_from_image(struct session *session,
+							struct write_plan *plan)
 {
 	struct pack_scale_lookup pack = { .current = &session->block_cache };
 	uint8_t scale[VALUE_MAX_SIZE];
@@ -84,7 +85,7 @@ static enum gauge_status read_image_values(struct session *session, struct write
 		TRY(image_build_contents_for_pack(session->options, plan->image, plan->part, &pack,
 						  &plan->wanted, session->error));
 		if (pack.needed)
-			TRY(block_get_value(session, pack.needed, scale));
+			TRY(block_get_parameter_bytes(session, pack.needed, scale));
 	} while (pack.needed);
 	return GAUGE_OK;
 }
@@ -102,7 +103,7 @@ static enum gauge_status drop_kept_groups(struct write_plan *plan, bool has_own_
 		plan->part ? part_parameter(plan->part, "static_chem_chksum") : NULL;
 	uint8_t bytes[VALUE_MAX_SIZE];
 	const bool sets_checksum = row && plan->keep & row->group && has_own_history &&
-				   !plan_rom_image(plan) &&
+				   !plan_get_rom_image(plan) &&
 				   block_set_get_value(&plan->wanted, row, bytes);
 
 	block_set_drop_groups(&plan->wanted, plan->part, plan->keep);
@@ -112,8 +113,9 @@ static enum gauge_status drop_kept_groups(struct write_plan *plan, bool has_own_
 				   error);
 }
 
-enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
-				  uint32_t keep, uint32_t include, struct write_plan *plan)
+enum gauge_status plan_identify_and_build_from_image(struct session *session,
+						     const struct gauge_image *image, uint32_t keep,
+						     uint32_t include, struct write_plan *plan)
 {
 	const bool is_stream = image->source == SOURCE_STREAM;
 
@@ -123,8 +125,8 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	if (image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE)
 		TRY(session_identify_for_firmware_update(session));
 	else
-		TRY(session_identify(session, image->rom ? NEED_GAUGE : NEED_FIRMWARE));
-	TRY(gate_check_target(session, image));
+		TRY(session_identify_pack(session, image->rom ? NEED_GAUGE : NEED_FIRMWARE));
+	TRY(gate_check_image_matches_pack(session, image));
 
 	/*
 	 * If a FlashStream identifies its gauge model, use that model's part table rather than the
@@ -132,8 +134,8 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	 */
 	plan->part = is_stream && image->target.part ? image->target.part : session->part;
 	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))
-		TRY(session_require(session, NEED_TABLE));
-	TRY(read_image_values(session, plan));
+		TRY(session_check_requirement(session, NEED_TABLE));
+	TRY(build_wanted_blocks_from_image(session, plan));
 	TRY(drop_kept_groups(plan, !image->snapshot || (include | image->include) & GROUP_HISTORY,
 			     session->error));
 	if (is_stream) {

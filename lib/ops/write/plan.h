@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
  * Every change to a pack is made by building and running a plan. A plan is an ordered list of
- * actions, plus the values that data flash must contain afterwards. plan_run() runs the safety
- * checks of gate.h. Then it carries out and verifies the plan or, in a dry run, only describes it.
+ * actions, plus the values that data flash must contain afterwards. write_plan_check_and_execute()
+ * runs the safety checks of gate.h. Then it carries out and verifies the plan or, in a dry run,
+ * only describes it.
  */
 #ifndef OPS_WRITE_PLAN_H
 #define OPS_WRITE_PLAN_H
@@ -52,8 +53,9 @@ struct write_plan {
  * Identifies the gauge, refuses an image that is for a different gauge, and builds the plan that
  * flashes the image.
  */
-enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
-				  uint32_t keep, uint32_t include, struct write_plan *plan);
+enum gauge_status plan_identify_and_build_from_image(struct session *session,
+						     const struct gauge_image *image, uint32_t keep,
+						     uint32_t include, struct write_plan *plan);
 enum gauge_status plan_add_blocks(struct write_plan *plan, const struct block_set *blocks,
 				  struct gauge_error *error);
 enum gauge_status plan_add_seal(struct write_plan *plan, struct gauge_error *error);
@@ -61,7 +63,7 @@ enum gauge_status plan_add_seal(struct write_plan *plan, struct gauge_error *err
 void plan_free(struct write_plan *plan);
 
 /* Returns the image that the plan programs in ROM mode, or NULL. */
-const struct rom_image *plan_rom_image(const struct write_plan *plan);
+const struct rom_image *plan_get_rom_image(const struct write_plan *plan);
 bool plan_has_action(const struct write_plan *plan, enum action_kind kind);
 /* Adds to `blocks` the bits that one ACTION_WRITE_BLOCK of this plan writes. */
 enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
@@ -73,10 +75,11 @@ enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
  * Runs the plan on an identified pack. First runs the safety checks of gate_check_plan(), unless
  * they have already succeeded for this plan.
  */
-enum gauge_status plan_run(struct session *session, struct write_plan *plan);
+enum gauge_status write_plan_check_and_execute(struct session *session, struct write_plan *plan);
 /* Builds and runs a plan that writes only these blocks. */
-enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks);
+enum gauge_status plan_and_write_blocks(struct session *session, const struct block_set *blocks);
 /* Builds and runs a plan that consists of one explicitly requested action. */
-enum gauge_status plan_run_action(struct session *session, const struct image_action *action);
+enum gauge_status plan_and_execute_action(struct session *session,
+					  const struct image_action *action);
 
 #endif

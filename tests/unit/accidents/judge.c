@@ -59,7 +59,7 @@ static bool may_vary(const struct station *station, const struct sim_pack *pack,
 	if (station->scenario->command != COMMAND_PROVISION)
 		return false;
 	if (subclass == pack->part->traits.key_subclass ||
-	    (subclass == sim_info_subclass(pack) && offset < SIM_BLOCK_SIZE))
+	    (subclass == sim_manufacturer_info_subclass_id(pack) && offset < SIM_BLOCK_SIZE))
 		return true;
 	return row && (strstr(row->id, "df_chksum") ||
 		       (station->scenario->calibrates && row->group == GROUP_CALIBRATION));
@@ -83,7 +83,7 @@ static bool reads_true(struct sim_pack *pack, struct gauge_error *fault)
 static bool matches_model(const struct station *station, struct sim_pack *pack,
 			  const struct sim_pack *model, struct gauge_error *fault)
 {
-	const struct sim_state *state = &pack->state;
+	const struct sim_saved_pack_state *state = &pack->state;
 
 	if (state->mode != SIM_FIRMWARE || state->cal_mode ||
 	    (state->access != model->state.access &&
@@ -135,7 +135,7 @@ static bool dump_is_true(const struct station *station, const struct sim_pack *p
 
 			if (id != pack->part->traits.key_subclass &&
 			    !may_vary(station, pack, (uint8_t)id, at) &&
-			    (!block_set_get(dump, (uint8_t)id, at, &byte, 1) ||
+			    (!block_set_get_bytes(dump, (uint8_t)id, at, &byte, 1) ||
 			     byte != pack->subclasses[id].data[at]))
 				return WRONG(fault, "false record", "the dump is wrong at %zu/%zu",
 					     id, at);
@@ -155,7 +155,7 @@ bool outcome_is_true(const struct station *station, const struct packs *packs, e
 	/* A swap before the first transfer offers a new label to a pack that has a serial. */
 	if (outcome->status == GAUGE_STATION ||
 	    (last == PACK_FINISHED && station->scenario->gives_labels &&
-	     outcome->status == GAUGE_REFUSED && error_is(&outcome->error, "serial"))) {
+	     outcome->status == GAUGE_REFUSED && error_has_code(&outcome->error, "serial"))) {
 		for (enum pack_id id = 0; id < PACK_NEIGHBOUR && !station->has_stray_it_enable;
 		     id++)
 			if (packs->at[id] && !has_same_flash(packs->at[id], station->before[id]))

@@ -85,7 +85,7 @@ struct sim_pack *station_load_pack(const struct station *station, enum pack_id i
 
 const char *pack_serial(const struct sim_pack *pack)
 {
-	return (const char *)pack->subclasses[sim_info_subclass(pack)].data;
+	return (const char *)pack->subclasses[sim_manufacturer_info_subclass_id(pack)].data;
 }
 
 static void print_event(void *user, const struct gauge_event *event)
@@ -265,7 +265,8 @@ static void make_pack(const struct station *station, enum pack_id id)
 	const struct part *part;
 	struct gauge_bus *bus;
 
-	assert_ok(catalog_find(&station->options->catalog, scenario->part, &part, &error), &error);
+	assert_ok(catalog_find_by_name(&station->options->catalog, scenario->part, &part, &error),
+		  &error);
 
 	const struct part_parameter *offset = part_parameter(part, "int_temp_offset");
 

@@ -67,7 +67,7 @@ static bool finish_pack(struct station *station, struct packs *packs, enum pack_
 
 	station_run(station, id, OPERATOR_PAUSE, &outcome);
 	if (station->scenario->command == COMMAND_FLASH_KEEP && outcome.status == GAUGE_REFUSED &&
-	    error_is(&outcome.error, "journal")) {
+	    error_has_code(&outcome.error, "journal")) {
 		text_copy(station->options->serial, SERIAL_SIZE, pack_serial(station->before[id]));
 		station_run(station, id, "", &outcome);
 		station->options->serial[0] = '\0';

@@ -35,7 +35,7 @@ static void every_request_is_made_exactly(void **state)
 		if (!row->out || bytes[2] || bytes[4] || strstr(row->meaning, "INVALID"))
 			continue;
 		memcpy(frame.payload, bytes + 6, frame.size);
-		ev_make_report(model_of(row), &frame, report);
+		ev_encode_frame_as_hid_report(model_of(row), &frame, report);
 		assert_memory_equal(report, row->report, sizeof(report));
 		made++;
 	}
@@ -57,7 +57,7 @@ static void every_reply_is_parsed_or_rejected(void **state)
 		if (strstr(row->meaning, "MUST REJECT")) {
 			assert_false(parse(row, &stream, &frame));
 			assert_true(parse(vector(false, "error reply"), &stream, &frame));
-			assert_true(ev_is_error(&frame, &code) && code == 0x93);
+			assert_true(ev_parse_error_frame(&frame, &code) && code == 0x93);
 			rejected++;
 			continue;
 		}
@@ -65,7 +65,7 @@ static void every_reply_is_parsed_or_rejected(void **state)
 		assert_int_equal(frame.opcode, frame_of(row)[1]);
 		assert_int_equal(frame.size, frame_of(row)[5]);
 		assert_memory_equal(frame.payload, frame_of(row) + 6, frame.size);
-		assert_int_equal(ev_is_error(&frame, &code),
+		assert_int_equal(ev_parse_error_frame(&frame, &code),
 				 strncmp(row->meaning, "error", 5) == 0);
 		assert_int_equal(stream.size, 0);
 		parsed++;
@@ -85,7 +85,7 @@ static void a_reply_may_span_reports(void **state)
 	(void)state;
 	assert_false(parse(first, &stream, &frame));
 	assert_true(parse(first + 1, &stream, &frame));
-	assert_true(ev_is_answer_to(&request, &frame, &data));
+	assert_true(ev_find_answer_data_in_frame(&request, &frame, &data));
 	for (int i = 0; i < 52; i++)
 		assert_int_equal(data[i], 0x50 + i);
 }
@@ -142,8 +142,8 @@ static void only_the_answer_to_the_request_counts(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(wrong); i++)
-		assert_false(ev_is_answer_to(&i2c, &wrong[i], &data) ||
-			     ev_is_answer_to(&hdq, &wrong[i], &data));
+		assert_false(ev_find_answer_data_in_frame(&i2c, &wrong[i], &data) ||
+			     ev_find_answer_data_in_frame(&hdq, &wrong[i], &data));
 }
 
 int main(void)

@@ -105,7 +105,7 @@ static struct gauge_report *list_adapters(const cJSON **list)
 
 	assert_ok(gauge_adapters(report, &error), &error);
 	assert_int_equal(standin.round_trips, round_trips);
-	*list = cJSON_GetObjectItem(report_fields(report), "adapters");
+	*list = cJSON_GetObjectItem(report_get_json_fields(report), "adapters");
 	return report;
 }
 

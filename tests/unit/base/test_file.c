@@ -176,11 +176,12 @@ static void names_resolve_beside_another_file(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(cases); i++) {
-		assert_ok(file_resolve_relative_to(cases[i][0], cases[i][1], path, &error), &error);
+		assert_ok(file_resolve_path_beside_file(cases[i][0], cases[i][1], path, &error),
+			  &error);
 		assert_string_equal(path, cases[i][2]);
 	}
 	memset(endless, 'a', sizeof(endless) - 1);
-	assert_error(file_resolve_relative_to("a/b", endless, path, &error), GAUGE_BAD_INPUT,
+	assert_error(file_resolve_path_beside_file("a/b", endless, path, &error), GAUGE_BAD_INPUT,
 		     "too long", &error);
 }
 

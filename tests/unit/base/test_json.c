@@ -74,11 +74,11 @@ static void format_and_version_are_checked(void **state)
 	(void)state;
 	for (size_t i = 0; i < COUNT(cases); i++) {
 		assert_ok(parse(cases[i][0]), &error);
-		assert_error(json_check_format(&file, "x", 2, &error), GAUGE_BAD_INPUT, cases[i][1],
-			     &error);
+		assert_error(json_check_format_name_and_version(&file, "x", 2, &error),
+			     GAUGE_BAD_INPUT, cases[i][1], &error);
 	}
 	assert_ok(parse("{ \"format\": \"x\", \"version\": 2 }"), &error);
-	assert_ok(json_check_format(&file, "x", 2, &error), &error);
+	assert_ok(json_check_format_name_and_version(&file, "x", 2, &error), &error);
 }
 
 static void a_misspelt_key_suggests_the_nearest(void **state)
@@ -173,8 +173,8 @@ static void a_report_is_read_by_path(void **state)
 	double value = 0;
 
 	(void)state;
-	fill(report_fields(NULL));
-	fill(report_fields(report));
+	fill(report_get_json_fields(NULL));
+	fill(report_get_json_fields(report));
 	assert_string_equal(gauge_report_text(report, "48/type"), "0x0541");
 	assert_null(gauge_report_text(report, "n"));
 	assert_true(gauge_report_number(report, "list/1", &value) && value == 9);

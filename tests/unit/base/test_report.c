@@ -25,8 +25,9 @@ static void a_walk_visits_each_field_in_order_and_can_be_ended(void **state)
 	struct visits all = { .left = 100 }, first_two = { .left = 2 };
 
 	(void)state;
-	json_set(report_fields(report), "list", cJSON_Parse("[{\"x\": -1.5}, true, null, []]"));
-	json_set_text(report_fields(report), "part", "bq");
+	json_set(report_get_json_fields(report), "list",
+		 cJSON_Parse("[{\"x\": -1.5}, true, null, []]"));
+	json_set_text(report_get_json_fields(report), "part", "bq");
 	assert_true(gauge_report_walk(report, note_field, &all));
 	assert_string_equal(all.text.text, "0 list a 0 -;1 - o 0 -;2 x n -1.5 -;1 - b 1 -;"
 					   "1 - 0 0 -;1 - a 0 -;0 part t 0 bq;");

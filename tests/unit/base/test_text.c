@@ -39,7 +39,8 @@ static void every_common_encoding_is_read(void **state)
 	for (size_t i = 0; i < COUNT(cases); i++) {
 		struct buffer text = { 0 };
 
-		assert_ok(text_decode("f", cases[i].data, cases[i].size, &text, &error), &error);
+		assert_ok(text_decode_to_utf8("f", cases[i].data, cases[i].size, &text, &error),
+			  &error);
 		assert_string_equal(text.text, cases[i].text);
 		assert_int_equal(text.size, strlen(cases[i].text));
 		buffer_free(&text);
@@ -53,7 +54,7 @@ static void long_text_is_converted_whole(void **state)
 
 	(void)state;
 	memset(degrees, 0xb0, sizeof(degrees));
-	assert_ok(text_decode("f", degrees, sizeof(degrees), &text, &error), &error);
+	assert_ok(text_decode_to_utf8("f", degrees, sizeof(degrees), &text, &error), &error);
 	assert_int_equal(text.size, 2 * sizeof(degrees));
 	buffer_free(&text);
 }
@@ -69,7 +70,7 @@ static void binary_and_cut_files_are_not_text(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(cases); i++) {
-		assert_error(text_decode("f", cases[i].data, cases[i].size, &text, &error),
+		assert_error(text_decode_to_utf8("f", cases[i].data, cases[i].size, &text, &error),
 			     GAUGE_BAD_INPUT, "f is not a text file", &error);
 		assert_null(text.text);
 	}
@@ -103,14 +104,15 @@ static void a_buffer_grows_and_hands_over(void **state)
 	for (int i = 0; i < 1000; i++)
 		buffer_printf(&buffer, "%03d", i);
 	buffer_add(&buffer, "!", 1);
-	assert_ok(buffer_finish(&buffer, &text, &error), &error);
+	assert_ok(buffer_detach_text(&buffer, &text, &error), &error);
 	assert_null(buffer.text);
 	assert_memory_equal(text, "000001", 6);
 	assert_string_equal(text + 2994, "998999!");
 	free(text);
 	buffer.failed = true;
 	buffer_printf(&buffer, "lost");
-	assert_error(buffer_finish(&buffer, &text, &error), GAUGE_STATION, "out of memory", &error);
+	assert_error(buffer_detach_text(&buffer, &text, &error), GAUGE_STATION, "out of memory",
+		     &error);
 }
 
 static void errors_gain_context_and_stay_in_bounds(void **state)
@@ -167,22 +169,22 @@ static void a_wrong_name_gets_the_nearest_or_all(void **state)
 	size_t index;
 
 	(void)state;
-	assert_ok(look_up_name("step", "UNSEAL", names, &index, &error), &error);
+	assert_ok(find_name_index_or_suggest("step", "UNSEAL", names, &index, &error), &error);
 	assert_int_equal(index, 1);
-	assert_error(look_up_name("step", "unsael", names, &index, &error), GAUGE_BAD_INPUT,
-		     "unknown step 'unsael'; did you mean 'unseal'?", &error);
-	assert_error(look_up_name("step", "full", names, &index, &error), GAUGE_BAD_INPUT,
-		     "did you mean 'full-access'?", &error);
-	assert_error(look_up_name("step", "", names, &index, &error), GAUGE_BAD_INPUT,
+	assert_error(find_name_index_or_suggest("step", "unsael", names, &index, &error),
+		     GAUGE_BAD_INPUT, "unknown step 'unsael'; did you mean 'unseal'?", &error);
+	assert_error(find_name_index_or_suggest("step", "full", names, &index, &error),
+		     GAUGE_BAD_INPUT, "did you mean 'full-access'?", &error);
+	assert_error(find_name_index_or_suggest("step", "", names, &index, &error), GAUGE_BAD_INPUT,
 		     "known: seal, unseal, full-access", &error);
-	assert_ok(look_up_names_as_bits("step", "full-access, seal,", names, &bits, &error),
+	assert_ok(parse_name_list_to_bit_mask("step", "full-access, seal,", names, &bits, &error),
 		  &error);
 	assert_int_equal(bits, 5);
-	assert_ok(look_up_names_as_bits("step", NULL, names, &bits, &error), &error);
+	assert_ok(parse_name_list_to_bit_mask("step", NULL, names, &bits, &error), &error);
 	assert_int_equal(bits, 0);
 	memset(endless, 's', sizeof(endless) - 1);
-	assert_error(look_up_names_as_bits("step", endless, names, &bits, &error), GAUGE_BAD_INPUT,
-		     "known:", &error);
+	assert_error(parse_name_list_to_bit_mask("step", endless, names, &bits, &error),
+		     GAUGE_BAD_INPUT, "known:", &error);
 }
 
 /* The example of FIPS 180. */
@@ -191,7 +193,7 @@ static void the_digest_is_sha256(void **state)
 	char text[DIGEST_TEXT_SIZE];
 
 	(void)state;
-	assert_ok(digest_as_hex("abc", 3, text, &error), &error);
+	assert_ok(digest_sha256_as_hex("abc", 3, text, &error), &error);
 	assert_string_equal(text,
 			    "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
 }
@@ -208,11 +210,11 @@ static void random_bytes_do_not_repeat(void **state)
 
 static void a_sleep_is_never_short(void **state)
 {
-	const uint64_t start = clock_now(NULL);
+	const uint64_t start = clock_monotonic_us(NULL);
 
 	(void)state;
-	clock_sleep(NULL, MILLISECONDS(2));
-	assert_true(clock_now(NULL) - start >= 2000);
+	clock_sleep_us(NULL, MILLISECONDS(2));
+	assert_true(clock_monotonic_us(NULL) - start >= 2000);
 }
 
 int main(void)

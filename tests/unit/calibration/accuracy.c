@@ -121,7 +121,7 @@ static void together(struct judge *judge)
 static void packs_end_true(void **state)
 {
 	const char *part = *state;
-	const struct sim_identity usual = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
+	const struct sim_device_type_and_versions usual = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 	const char *wanted = getenv("CALIBRATION_PACKS");
 	const long packs = wanted ? strtol(wanted, NULL, 10) : USUAL_PACKS;
 	struct judge judge = { 0 };

@@ -82,7 +82,7 @@ static void commands_run_beside_the_recipe_and_results_have_limits(void **state)
 	struct gauge_pack *pack = open_pack("");
 
 	session_init(&session, pack, report, &error);
-	assert_ok(session_identify(&session, NEED_TABLE), &error);
+	assert_ok(session_identify_pack(&session, NEED_TABLE), &error);
 	assert_ok(session_end(&session, calibration_run(&session, calibration, measurements, NULL)),
 		  &error);
 	close_pack();

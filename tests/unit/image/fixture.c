@@ -95,7 +95,7 @@ const char *bytes_at(uint8_t subclass, size_t offset, size_t size)
 
 	assert_ok(resolve(), &error);
 	for (size_t i = 0; i < size; i++)
-		if (block_set_get(&contents, subclass, offset + i, &byte, 1))
+		if (block_set_get_bytes(&contents, subclass, offset + i, &byte, 1))
 			buffer_printf(&text, "%02x", byte);
 		else
 			buffer_printf(&text, "..");

@@ -57,7 +57,8 @@ static enum gauge_status make_golden(bool with_layout)
 	report = gauge_report_new();
 	assert_ok(rom_image_extract_subclasses(image->rom, layout, &donor, &error), &error);
 	memcpy(golden, image->rom->data, ROM_DATA_SIZE);
-	TRY(golden_compute_edits(options, part, &donor, &edits, report_fields(report), &error));
+	TRY(golden_compute_edits(options, part, &donor, &edits, report_get_json_fields(report),
+				 &error));
 	return golden_patch_data_flash(part, with_layout ? layout : NULL, &donor, &edits, SERIAL,
 				       golden, &error);
 }
@@ -84,7 +85,8 @@ static size_t bytes_changed(void)
 
 static bool has_warning(void)
 {
-	return cJSON_GetArraySize(cJSON_GetObjectItem(report_fields(report), "warnings")) > 0;
+	return cJSON_GetArraySize(cJSON_GetObjectItem(report_get_json_fields(report), "warnings")) >
+	       0;
 }
 
 static void a_real_learned_pack_loses_its_history_and_nothing_else(void **state)

@@ -18,7 +18,7 @@ static const struct part *find_part(const char *name)
 {
 	const struct part *part;
 
-	assert_ok(catalog_find(&options->catalog, name, &part, &error), &error);
+	assert_ok(catalog_find_by_name(&options->catalog, name, &part, &error), &error);
 	return part;
 }
 
@@ -48,7 +48,7 @@ static void names_follow_the_part_when_the_file_names_none(void **state)
 	assert_error(resolve(), GAUGE_BAD_INPUT, "--part", &error);
 	assert_ok(image_build_contents(options, image, find_part("bq27542-G1"), &contents, &error),
 		  &error);
-	assert_true(block_set_get(&contents, 48, 12, bytes, 2));
+	assert_true(block_set_get_bytes(&contents, 48, 12, bytes, 2));
 	assert_memory_equal(bytes, "\x08\x98", 2);
 }
 
@@ -119,12 +119,12 @@ static void dump_random_pack(const struct part *part, const struct part *shape,
 			const uint8_t byte =
 				(uint8_t)((seed = seed * 1664525u + 1013904223u) >> 24);
 
-			assert_ok(
-				block_set_put(pack, shape->subclasses[i].id, at, &byte, 1, &error),
-				&error);
+			assert_ok(block_set_put_bytes(pack, shape->subclasses[i].id, at, &byte, 1,
+						      &error),
+				  &error);
 		}
 	gauge_image_free(image);
-	assert_ok(image_from_pack(&target, "PK1", pack, &image, &error), &error);
+	assert_ok(image_create_from_pack_blocks(&target, "PK1", pack, &image, &error), &error);
 }
 
 static void dumps_reproduce_every_byte(void **state)
@@ -257,12 +257,14 @@ static void differences_have_names_and_hide_keys(void **state)
 	cJSON *list = cJSON_CreateArray();
 
 	(void)state;
-	block_set_put(&first, 2, 0, (const uint8_t *)"\x02\x26\x02", 3, &error);
-	block_set_put(&second, 2, 0, (const uint8_t *)"\x01\xf4", 2, &error);
-	block_set_put(&first, 48, 2, (const uint8_t *)"\x01\x02\x03", 3, &error);
-	block_set_put(&second, 48, 2, (const uint8_t *)"\x01\xaa\xbb", 3, &error);
-	block_set_put(&first, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x72\x04\x14", 4, &error);
-	block_set_put(&second, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x73\x04\x15", 4, &error);
+	block_set_put_bytes(&first, 2, 0, (const uint8_t *)"\x02\x26\x02", 3, &error);
+	block_set_put_bytes(&second, 2, 0, (const uint8_t *)"\x01\xf4", 2, &error);
+	block_set_put_bytes(&first, 48, 2, (const uint8_t *)"\x01\x02\x03", 3, &error);
+	block_set_put_bytes(&second, 48, 2, (const uint8_t *)"\x01\xaa\xbb", 3, &error);
+	block_set_put_bytes(&first, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x72\x04\x14", 4,
+			    &error);
+	block_set_put_bytes(&second, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x73\x04\x15", 4,
+			    &error);
 	assert_int_equal(block_set_diff(part, &first, &second,
 					(struct diff_labels){ "expected", "found" }, list),
 			 3);

@@ -33,7 +33,7 @@ static void make_image(struct rom_image *rom)
 					     .firmware = 0x0a1b };
 
 	gauge_image_free(image);
-	assert_ok(image_from_rom(options, &target, rom, &image, &error), &error);
+	assert_ok(image_create_from_rom_image(options, &target, rom, &image, &error), &error);
 	options->flags |= GAUGE_WITH_KEYS;
 }
 

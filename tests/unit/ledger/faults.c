@@ -18,8 +18,9 @@ static struct {
 	bool down;
 } wire;
 
-static enum gauge_status run_on_wire(struct db *db, const char *sql, struct db_values values,
-				     cJSON *rows, struct gauge_error *error)
+static enum gauge_status run_on_wire(struct db *db, const char *sql,
+				     struct db_bound_parameters values, cJSON *rows,
+				     struct gauge_error *error)
 {
 	if (wire.down)
 		return DB_FAIL(db, DB_TRANSIENT, "cable cut", error);
@@ -86,9 +87,9 @@ static void a_result_waits_and_is_stored_once(void **state)
 	wire.down = true;
 	assert_ok(finish_pass(ledger, &attempt, &error), &error);
 	assert_true(attempt.deferred);
-	assert_error(
-		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &refused, &error),
-		GAUGE_STATION, "cable cut (tried for 1 s)", &error);
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start_details){ 0 },
+					  &refused, &error),
+		     GAUGE_STATION, "cable cut (tried for 1 s)", &error);
 	assert_string_equal(error.code, "ledger");
 	wire.down = false;
 	gauge_ledger_close(ledger);
@@ -130,15 +131,15 @@ static void files_that_cannot_be_sent_are_kept_and_a_rejected_one_stops_the_line
 		assert_ok(file_write(path, files[i][1], strlen(files[i][1]), 0, &error), &error);
 	}
 	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
-	assert_int_equal(row_number(report_fields(report), "unsent"), 2);
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 },
+	assert_int_equal(row_number(report_get_json_fields(report), "unsent"), 2);
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start_details){ 0 },
 					  &(struct ledger_attempt){ 0 }, &error),
 		     GAUGE_STATION, "unsent/", &error);
 	assert_int_equal(remove(unsent_path(ledger, "2")), 0);
 	pass_pack(ledger, NULL);
 	assert_history(ledger, "PK0001:pass ");
 	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
-	assert_int_equal(row_number(report_fields(report), "unsent"), 1);
+	assert_int_equal(row_number(report_get_json_fields(report), "unsent"), 1);
 	assert_int_equal(remove(unsent_path(ledger, "1")), 0);
 	gauge_report_free(report);
 	gauge_ledger_close(ledger);
@@ -157,7 +158,7 @@ static void a_full_disk_is_never_a_pass(void **state)
 	setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 0, before.rlim_max });
 
 	const enum gauge_status began = ledger_begin_attempt(
-		ledger, &(struct ledger_attempt_start){ 0 }, &refused, &begin_error);
+		ledger, &(struct ledger_attempt_start_details){ 0 }, &refused, &begin_error);
 	const enum gauge_status finished = finish_pass(ledger, &attempt, &finish_error);
 
 	setrlimit(RLIMIT_FSIZE, &before);
@@ -177,13 +178,13 @@ static void a_file_that_is_deleted_or_replaced_is_noticed(void **state)
 
 	(void)state;
 	unlink(path);
-	assert_error(
-		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
-		GAUGE_STATION, "no ledger", &error);
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start_details){ 0 },
+					  &attempt, &error),
+		     GAUGE_STATION, "no ledger", &error);
 	gauge_ledger_close(make_ledger(path, 1, 9));
-	assert_error(
-		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
-		GAUGE_STATION, "another ledger", &error);
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start_details){ 0 },
+					  &attempt, &error),
+		     GAUGE_STATION, "another ledger", &error);
 	gauge_ledger_close(ledger);
 }
 
@@ -197,9 +198,9 @@ static void a_writer_that_never_ends_stops_writers_but_not_readers(void **state)
 	(void)state;
 	assert_ok(stuck->db.driver->begin(&stuck->db, DB_WRITE, &error), &error);
 	assert_history(ledger, "");
-	assert_error(
-		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
-		GAUGE_STATION, "lock", &error);
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start_details){ 0 },
+					  &attempt, &error),
+		     GAUGE_STATION, "lock", &error);
 	gauge_ledger_close(stuck);
 	pass_pack(ledger, NULL);
 	gauge_ledger_close(ledger);

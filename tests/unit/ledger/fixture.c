@@ -67,9 +67,9 @@ struct ledger_attempt begin(struct gauge_ledger *ledger)
 	struct ledger_attempt attempt;
 	struct gauge_error error;
 
-	assert_ok(ledger_begin_attempt(ledger,
-				       &(struct ledger_attempt_start){ .station = "line-1" },
-				       &attempt, &error),
+	assert_ok(ledger_begin_attempt(
+			  ledger, &(struct ledger_attempt_start_details){ .station = "line-1" },
+			  &attempt, &error),
 		  &error);
 	return attempt;
 }
@@ -133,7 +133,7 @@ struct ledger_attempt pass_pack(struct gauge_ledger *ledger, const char *serial)
 
 enum ledger_serial_state state_of(struct gauge_ledger *ledger, const char *serial)
 {
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, serial, &entry, &error), &error);
@@ -154,7 +154,7 @@ char *export_text(struct gauge_ledger *ledger, enum gauge_ledger_format format)
 	char *text = NULL;
 
 	assert_ok(gauge_ledger_export(ledger, format, add_line, &lines, &error), &error);
-	assert_ok(buffer_finish(&lines, &text, &error), &error);
+	assert_ok(buffer_detach_text(&lines, &text, &error), &error);
 	return text;
 }
 

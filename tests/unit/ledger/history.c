@@ -5,7 +5,7 @@
 #include "ledger/db.h"
 
 static struct ledger_attempt begin_with(struct gauge_ledger *ledger,
-					struct ledger_attempt_start start)
+					struct ledger_attempt_start_details start)
 {
 	struct ledger_attempt attempt;
 	struct gauge_error error;
@@ -17,7 +17,7 @@ static struct ledger_attempt begin_with(struct gauge_ledger *ledger,
 static struct ledger_attempt begin_change(struct gauge_ledger *ledger,
 					  enum ledger_attempt_kind kind, const char *key_id)
 {
-	return begin_with(ledger, (struct ledger_attempt_start){
+	return begin_with(ledger, (struct ledger_attempt_start_details){
 					  .kind = kind, .serial = "PK0001", .key_id = key_id });
 }
 
@@ -41,9 +41,9 @@ static void reject(struct gauge_ledger *ledger, struct ledger_attempt attempt, b
 static struct ledger_attempt begin_pack(struct gauge_ledger *ledger, const char *serial,
 					const char *info)
 {
-	struct ledger_attempt attempt =
-		begin_with(ledger, (struct ledger_attempt_start){ "east", .part = "bq27542-G1",
-								  .key_id = "old", .info = info });
+	struct ledger_attempt attempt = begin_with(
+		ledger, (struct ledger_attempt_start_details){ "east", .part = "bq27542-G1",
+							       .key_id = "old", .info = info });
 	struct gauge_error error;
 
 	assert_ok(ledger_claim_serial(ledger, &attempt, serial, LEDGER_CLAIM_CARRIED, &error),
@@ -55,15 +55,15 @@ static void inspect(struct gauge_ledger *ledger, const char *serial, const char 
 {
 	struct gauge_error error;
 
-	assert_ok(ledger_record_inspection(ledger,
-					   &(struct ledger_attempt_start){ .serial = serial },
-					   verdict, GAUGE_OK, &error),
+	assert_ok(ledger_record_inspection(
+			  ledger, &(struct ledger_attempt_start_details){ .serial = serial },
+			  verdict, GAUGE_OK, &error),
 		  &error);
 }
 
 static void assert_keys(struct gauge_ledger *ledger, const char *key_ids, bool in_doubt)
 {
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, "PK0001", &entry, &error), &error);
@@ -107,7 +107,8 @@ static void the_keys_in_force_follow_the_changes(void **state)
 
 static void only_a_pack_that_has_passed_is_reworked(void **state)
 {
-	const struct ledger_attempt_start start = { .kind = LEDGER_REWORK, .serial = "PK0001" };
+	const struct ledger_attempt_start_details start = { .kind = LEDGER_REWORK,
+							    .serial = "PK0001" };
 	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
 	struct ledger_attempt attempt;
 	struct gauge_error error;

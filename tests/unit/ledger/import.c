@@ -10,7 +10,7 @@ static void assert_import_adds(struct gauge_ledger *ledger, const char *path, ui
 	struct gauge_error error;
 
 	assert_ok(gauge_ledger_import(ledger, path, report, &error), &error);
-	assert_int_equal(row_number(report_fields(report), "added"), added);
+	assert_int_equal(row_number(report_get_json_fields(report), "added"), added);
 	gauge_report_free(report);
 }
 
@@ -70,7 +70,7 @@ static void the_counter_passes_over_imported_numbers(void **state)
 	assert_import_adds(old, paths[0], 2);
 	assert_import_adds(ledger, paths[1], 3);
 	pass_pack(ledger, NULL);
-	assert_ok(ledger_peek_serial(ledger, "NEW{n}", NULL, next, &error), &error);
+	assert_ok(ledger_peek_next_serial(ledger, "NEW{n}", NULL, next, &error), &error);
 	assert_string_equal(next, "NEW5");
 	assert_history(ledger, "PK0002:pass PK0003:pass PK0004:pass PK0001:pass ");
 	gauge_ledger_close(oldest);

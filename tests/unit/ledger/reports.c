@@ -4,7 +4,7 @@
 
 #include "base/file.h"
 
-static void record(struct gauge_ledger *ledger, const struct ledger_attempt_start *start,
+static void record(struct gauge_ledger *ledger, const struct ledger_attempt_start_details *start,
 		   const char *code, uint64_t elapsed_ms, const char *members)
 {
 	struct gauge_error error = { "", "a \"cause\", <b>" };
@@ -63,8 +63,8 @@ static void a_record_keeps_all_that_it_was_given(void **state)
 
 	(void)state;
 	record(ledger,
-	       &(struct ledger_attempt_start){ "s", "a\033[2J\xff", "Zo\xc3\xab", "p", NULL, "r",
-					       "i", .key_id = "k" },
+	       &(struct ledger_attempt_start_details){ "s", "a\033[2J\xff", "Zo\xc3\xab", "p", NULL,
+						       "r", "i", .key_id = "k" },
 	       "limits", 12,
 	       "{\"steps\": [{\"name\": \"image\"}], \"contents\": {\"48\": \"00ff\"},"
 	       "\"outcome\": \"pass\", \"firmware\": \"found later\"}");
@@ -89,8 +89,8 @@ static void no_cell_is_a_formula(void **state)
 
 	(void)state;
 	record(ledger,
-	       &(struct ledger_attempt_start){ "=1+1", "+A1", "-2", "@SUM(A1)", "  =1", "a;=1;b",
-					       "\t=1", .key_id = "1-2" },
+	       &(struct ledger_attempt_start_details){ "=1+1", "+A1", "-2", "@SUM(A1)", "  =1",
+						       "a;=1;b", "\t=1", .key_id = "1-2" },
 	       "limits", 5, "{\"contents\": {\"48\": \"00\"}}");
 
 	char *text = export_text(ledger, GAUGE_LEDGER_CSV);
@@ -187,7 +187,8 @@ static void stats_agree_with_a_reference(void **state)
 			 "\"text\": {\"value\": \"x\"}}}]}",
 			 values[i], values[i] / 10);
 		record(ledger,
-		       &(struct ledger_attempt_start){ .station = i % 2 == 0 ? "<script>" : NULL },
+		       &(struct ledger_attempt_start_details){ .station = i % 2 == 0 ? "<script>"
+										     : NULL },
 		       codes[i], (uint64_t)values[i] * 1000, members);
 	}
 	begin(ledger);

@@ -13,8 +13,9 @@ static void expect(const char *pattern, uint64_t number, time_t time, const char
 	struct gauge_error error;
 	char serial[SERIAL_SIZE];
 
-	assert_ok(serial_format(pattern, &(struct serial_pattern_inputs){ number, time, "A2" },
-				serial, &error),
+	assert_ok(serial_build_from_pattern(pattern,
+					    &(struct serial_pattern_inputs){ number, time, "A2" },
+					    serial, &error),
 		  &error);
 	assert_string_equal(serial, expected);
 }
@@ -24,9 +25,9 @@ static enum gauge_status try_pattern(const char *pattern, const char *station,
 {
 	char serial[SERIAL_SIZE];
 
-	return serial_format(pattern,
-			     &(struct serial_pattern_inputs){ 1, FRIDAY_2027_01_01, station },
-			     serial, error);
+	return serial_build_from_pattern(
+		pattern, &(struct serial_pattern_inputs){ 1, FRIDAY_2027_01_01, station }, serial,
+		error);
 }
 
 static void fields_are_filled_in(void **state)

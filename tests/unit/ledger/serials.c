@@ -41,7 +41,7 @@ static void the_counter_skips_what_is_held_and_stops_at_its_end(void **state)
 
 	(void)state;
 	write_serial(ledger, "PK0008");
-	assert_ok(ledger_peek_serial(ledger, PATTERN, NULL, next, &error), &error);
+	assert_ok(ledger_peek_next_serial(ledger, PATTERN, NULL, next, &error), &error);
 	assert_string_equal(next, "PK0007");
 	write_serial(ledger, NULL);
 
@@ -68,7 +68,7 @@ static void the_highest_number_is_exact(void **state)
 	(void)state;
 	pass_pack(ledger, NULL);
 	assert_history(ledger, "PK999999999999999:pass ");
-	assert_error(ledger_peek_serial(ledger, "X{n}", NULL, next, &error), GAUGE_STATION,
+	assert_error(ledger_peek_next_serial(ledger, "X{n}", NULL, next, &error), GAUGE_STATION,
 		     "used up", &error);
 	gauge_ledger_close(ledger);
 }
@@ -113,7 +113,7 @@ static struct ledger_attempt resume(struct gauge_ledger *ledger, const char *ser
 
 static void assert_record_is(struct gauge_ledger *ledger, const struct ledger_attempt *attempt)
 {
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, attempt->serial, &entry, &error), &error);
@@ -153,7 +153,7 @@ static void each_pair_is_handed_out_once(void **state)
 {
 	const char *location = new_location();
 	struct gauge_ledger *desks[] = { make_ledger(location, 1, 9), open_ledger(location) };
-	struct ledger_serial_entry entry;
+	struct ledger_serial_summary entry;
 	struct gauge_error error;
 	struct ledger_challenge_pair pair;
 	size_t left;

@@ -34,7 +34,7 @@ static enum gauge_status provision(struct slot *slot, struct ledger_attempt *att
 {
 	struct gauge_error *error = &slot->error;
 
-	TRY(ledger_begin_attempt(slot->ledger, &(struct ledger_attempt_start){ 0 }, attempt,
+	TRY(ledger_begin_attempt(slot->ledger, &(struct ledger_attempt_start_details){ 0 }, attempt,
 				 error));
 	TRY(serial ? ledger_claim_serial(slot->ledger, attempt, serial, LEDGER_CLAIM_NEW, error)
 		   : ledger_assign_next_serial(slot->ledger, attempt, "{n}", NULL, error));

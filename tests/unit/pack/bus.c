@@ -225,7 +225,7 @@ static void every_authentication_vector_is_computed(void **state)
 	FILE *file = fopen(sample_path("vectors/auth-vectors.tsv"), "r");
 	char line[1024], key_text[33], challenge_text[41], response_text[41];
 	uint8_t key[AUTH_KEY_SIZE];
-	struct auth_answer answer;
+	struct auth_challenge_and_response answer;
 	size_t rows = 0;
 
 	(void)state;

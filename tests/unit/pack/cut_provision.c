@@ -125,7 +125,7 @@ static void finish(struct line *line, uint32_t cut_at)
 
 	/* Only the operator knows that this is the pack whose label was being written. */
 	if (status == GAUGE_REFUSED && line->gives_serials &&
-	    error_is(&line->slot.error, "reuse-serial")) {
+	    error_has_code(&line->slot.error, "reuse-serial")) {
 		line->slot.options->allowed |= ALLOW_REUSE_SERIAL;
 		status = slot_run(&line->slot, provision, line, "%s", "");
 		line->slot.options->allowed = 0;

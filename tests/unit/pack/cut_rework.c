@@ -273,10 +273,11 @@ static void check_verdicts(struct station *station, const struct unit *unit)
 		if (stored == recorded || stored & given)
 			EXPECT(station, status == GAUGE_OK, desk.error.message);
 		else if (stored)
-			EXPECT(station, error_is(&desk.error, "unverifiable"), desk.error.message);
+			EXPECT(station, error_has_code(&desk.error, "unverifiable"),
+			       desk.error.message);
 		else
 			EXPECT(station, status != GAUGE_OK, unit->serial);
-		EXPECT(station, !error_is(&desk.error, "copied-serial"), desk.error.message);
+		EXPECT(station, !error_has_code(&desk.error, "copied-serial"), desk.error.message);
 		if (status == GAUGE_OK)
 			assert_string_equal(gauge_report_text(verdict.report, "serial"),
 					    unit->serial);

@@ -50,7 +50,8 @@ static void read_bytes(struct trial *trial, size_t offset, size_t size, uint8_t 
 	assert_ok(gauge_get(trial->pack, names, 1, report, &trial->slot->error),
 		  &trial->slot->error);
 
-	const cJSON *entry = cJSON_GetObjectItem(report_fields(report), "parameters")->child;
+	const cJSON *entry =
+		cJSON_GetObjectItem(report_get_json_fields(report), "parameters")->child;
 	uint8_t block[2 * BLOCK_SIZE];
 
 	assert_true(hex_decode_exact(cJSON_GetObjectItem(entry, "value")->valuestring, block, run));
@@ -167,9 +168,9 @@ static enum gauge_status write_value(struct trial *trial, enum way way, uint32_t
 	char name[100], value[VALUE_TEXT_SIZE], hex[VALUE_TEXT_SIZE] = "0x";
 
 	hex_encode(bytes, size, hex + 2);
-	if (value_is_number(row->type) && row->type.kind != VALUE_HEX)
-		decimal_printf(value, sizeof(value), "%.10g",
-			       value_decode_number(row->type, bytes));
+	if (value_type_is_number(row->type) && row->type.kind != VALUE_HEX)
+		decimal_snprintf_in_c_locale(value, sizeof(value), "%.10g",
+					     value_decode_number(row->type, bytes));
 	else
 		value_format_text(row, bytes, value);
 

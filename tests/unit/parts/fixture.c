@@ -25,7 +25,7 @@ const struct part *builtin(const char *name)
 {
 	const struct part *part = NULL;
 
-	assert_ok(catalog_find(&catalog, name, &part, &error), &error);
+	assert_ok(catalog_find_by_name(&catalog, name, &part, &error), &error);
 	return part;
 }
 

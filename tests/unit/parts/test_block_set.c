@@ -21,14 +21,14 @@ static void bytes_land_in_ordered_blocks(void **state)
 
 	(void)state;
 	block_set_wipe(&contents);
-	assert_ok(block_set_put(&contents, 80, 30, bytes, 4, &error), &error);
-	assert_ok(block_set_put(&contents, 2, 0, bytes, 1, &error), &error);
+	assert_ok(block_set_put_bytes(&contents, 80, 30, bytes, 4, &error), &error);
+	assert_ok(block_set_put_bytes(&contents, 2, 0, bytes, 1, &error), &error);
 	assert_int_equal(contents.count, 3);
 	assert_ptr_equal(block_set_find(&contents, 2, 0), &contents.blocks[0]);
 	assert_int_equal(block_set_find(&contents, 80, 1)->data[1], 4);
 	assert_null(block_set_find(&contents, 80, 2));
-	assert_true(block_set_get(&contents, 80, 30, found, 4));
-	assert_false(block_set_get(&contents, 80, 30, found, 5));
+	assert_true(block_set_get_bytes(&contents, 80, 30, found, 4));
+	assert_false(block_set_get_bytes(&contents, 80, 30, found, 5));
 	assert_memory_equal(found, "\1\2\3\4\0", 5);
 }
 
@@ -44,7 +44,7 @@ static void a_bit_leaves_its_neighbours_alone(void **state)
 	put_named(&top, "pack_configuration.rescap", "\xff\xff");
 	assert_true(block_set_has_any_bit_of_value(&top, row));
 	assert_false(block_set_get_value(&top, row, found));
-	assert_ok(block_set_put(&contents, 64, 0, (const uint8_t *)"\x01\x35\x07", 3, &error),
+	assert_ok(block_set_put_bytes(&contents, 64, 0, (const uint8_t *)"\x01\x35\x07", 3, &error),
 		  &error);
 	assert_ok(block_set_merge(&contents, &top, &error), &error);
 	assert_true(block_set_get_value(&contents, row, found));
@@ -68,7 +68,7 @@ static void groups_are_dropped_or_kept_by_the_byte(void **state)
 	assert_int_equal(contents.count, 1);
 	assert_true(block_set_has_any_bit_of_value(&contents, row_of(part, "design_capacity")));
 	assert_false(block_set_has_any_bit_of_value(&contents, row_of(part, "cycle_count")));
-	block_set_keep_groups(&top, NULL, GROUPS_PER_PACK);
+	block_set_keep_only_groups(&top, NULL, GROUPS_PER_PACK);
 	assert_true(top.count == 1 && top.blocks[0].subclass == KEY_SUBCLASS);
 }
 
@@ -78,13 +78,13 @@ static void too_many_blocks_are_refused(void **state)
 
 	(void)state;
 	block_set_wipe(&contents);
-	assert_error(block_set_put(&contents, 0, 256 * BLOCK_SIZE, &byte, 1, &error),
+	assert_error(block_set_put_bytes(&contents, 0, 256 * BLOCK_SIZE, &byte, 1, &error),
 		     GAUGE_BAD_INPUT, "blocks", &error);
 	for (size_t i = 0; i < BLOCK_SET_CAPACITY; i++)
-		assert_ok(block_set_put(&contents, (uint8_t)i, 0, &byte, 1, &error), &error);
-	assert_ok(block_set_put(&contents, 0, 1, &byte, 1, &error), &error);
-	assert_error(block_set_put(&contents, 255, 0, &byte, 1, &error), GAUGE_BAD_INPUT, "blocks",
-		     &error);
+		assert_ok(block_set_put_bytes(&contents, (uint8_t)i, 0, &byte, 1, &error), &error);
+	assert_ok(block_set_put_bytes(&contents, 0, 1, &byte, 1, &error), &error);
+	assert_error(block_set_put_bytes(&contents, 255, 0, &byte, 1, &error), GAUGE_BAD_INPUT,
+		     "blocks", &error);
 }
 
 static void groups_have_names(void **state)

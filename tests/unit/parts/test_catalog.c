@@ -26,7 +26,7 @@ static void an_identity_proves_one_part_or_none(void **state)
 			cases[i].when_named ? builtin(cases[i].when_named) : proved;
 
 		assert_ptr_equal(
-			catalog_identify(&catalog, cases[i].device_type, cases[i].firmware),
+			catalog_find_by_identity(&catalog, cases[i].device_type, cases[i].firmware),
 			proved);
 		for (size_t j = 0; j < catalog.count; j++)
 			assert_int_equal(part_has_identity(catalog.parts[j], cases[i].device_type,
@@ -41,10 +41,10 @@ static void names_match_in_any_case(void **state)
 
 	(void)state;
 	assert_string_equal(builtin("BQ27542-g1")->name, "bq27542-G1");
-	assert_error(catalog_find(&catalog, "bq27542G1", &part, &error), GAUGE_BAD_INPUT,
+	assert_error(catalog_find_by_name(&catalog, "bq27542G1", &part, &error), GAUGE_BAD_INPUT,
 		     "did you mean 'bq27542-G1'?", &error);
-	assert_error(catalog_report(&catalog, "max17048", NULL, &error), GAUGE_BAD_INPUT,
-		     "unknown part", &error);
+	assert_error(catalog_report_one_or_all_parts(&catalog, "max17048", NULL, &error),
+		     GAUGE_BAD_INPUT, "unknown part", &error);
 }
 
 static void a_map_hides_the_table_of_its_name(void **state)
@@ -59,18 +59,18 @@ static void a_map_hides_the_table_of_its_name(void **state)
 
 	(void)state;
 	assert_ok(catalog_init(&own, &error), &error);
-	assert_ok(catalog_find(&own, "bq27541", &before, &error), &error);
+	assert_ok(catalog_find_by_name(&own, "bq27541", &before, &error), &error);
 	assert_error(catalog_load_user_table(&own, scratch_path("none"), &error), GAUGE_BAD_INPUT,
 		     "cannot read", &error);
 	assert_error(catalog_load_user_table(&own, scratch_file("bad", "{}"), &error),
 		     GAUGE_BAD_INPUT, "gauge-part", &error);
 	assert_ok(catalog_load_user_table(&own, path, &error), &error);
-	assert_ok(catalog_find(&own, "bq27541", &after, &error), &error);
+	assert_ok(catalog_find_by_name(&own, "bq27541", &after, &error), &error);
 	assert_ptr_not_equal(after, before);
 	assert_true(part_has_identity(before, 0x0541, 0x0112));
-	assert_ptr_equal(catalog_identify(&own, 0x0541, 0x0135), after);
-	assert_null(catalog_identify(&own, 0x0541, 0x0112));
-	assert_ok(catalog_report(&own, NULL, fields, &error), &error);
+	assert_ptr_equal(catalog_find_by_identity(&own, 0x0541, 0x0135), after);
+	assert_null(catalog_find_by_identity(&own, 0x0541, 0x0112));
+	assert_ok(catalog_report_one_or_all_parts(&own, NULL, fields, &error), &error);
 	assert_int_equal(cJSON_GetArraySize(json_get_or_add_array(fields, "parts")), catalog.count);
 	cJSON_Delete(fields);
 	catalog_free(&own);
@@ -82,7 +82,7 @@ static cJSON *table_of(const struct catalog *from, const char *name)
 
 	json_set_text(table, "format", "gauge-part");
 	json_set_number(table, "version", 1);
-	assert_ok(catalog_report(from, name, table, &error), &error);
+	assert_ok(catalog_report_one_or_all_parts(from, name, table, &error), &error);
 	return table;
 }
 

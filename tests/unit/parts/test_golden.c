@@ -101,8 +101,8 @@ static void the_demo_keys_say_that_they_are(void **state)
 	assert_true(keys.demo && key_file_has_derived_keys(&keys));
 	assert_ok(key_file_load(source_path("golden/demo-fixed.keys"), &keys, &error), &error);
 	assert_true(keys.demo && keys.has_unseal && keys.has_full_access && keys.has_auth);
-	assert_false(access_key_is_factory(keys.fixed.unseal) ||
-		     access_key_is_factory(keys.fixed.full_access));
+	assert_false(access_key_is_factory_default(keys.fixed.unseal) ||
+		     access_key_is_factory_default(keys.fixed.full_access));
 }
 
 int main(void)

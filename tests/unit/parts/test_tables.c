@@ -34,7 +34,7 @@ static void check_figures(const struct part_parameter *row)
 	const double values = ldexp(1, 8 * row->type.size);
 	const double lowest = row->type.kind == VALUE_SIGNED ? -values / 2 : 0;
 
-	if (!value_is_number(row->type))
+	if (!value_type_is_number(row->type))
 		return;
 	assert_true(row->min < row->max);
 	if (row->type.kind != VALUE_FLOAT)
@@ -87,7 +87,8 @@ static void compare_parameters(const struct part *a, const struct part *b)
 		if (!twin)
 			continue;
 		assert_text(row->group == twin->group &&
-				    value_is_number(row->type) == value_is_number(twin->type) &&
+				    value_type_is_number(row->type) ==
+					    value_type_is_number(twin->type) &&
 				    (row->type.kind == VALUE_FLOAT) ==
 					    (twin->type.kind == VALUE_FLOAT) &&
 				    (same_quantity(row->unit, twin->unit) ||
@@ -150,7 +151,8 @@ static void check_main_job(const struct part *part)
 	assert_true(default_of(row_of(part, "unseal_key")) == (in_ram ? 0x80008000 : 0x36720414));
 	assert_memory_equal(row_of(part, "unseal_key")->factory, part->traits.factory_keys.unseal,
 			    ACCESS_KEY_SIZE);
-	assert_true(in_ram || group_at(part, part->traits.info_subclass, 0) == GROUP_INFO);
+	assert_true(in_ram ||
+		    group_of_data_flash_byte(part, part->traits.info_subclass, 0) == GROUP_INFO);
 	assert_int_equal(bit_mask_for_name(&part->status_bits, "ss"), 0x2000);
 }
 

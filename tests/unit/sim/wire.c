@@ -30,7 +30,7 @@ static void transfers_take_nine_bits_a_byte(void **state)
 
 static void slots_on_one_mux_take_turns(void **state)
 {
-	struct sim_mux *first, *second, *other;
+	struct sim_mux_shared_state *first, *second, *other;
 
 	(void)state;
 	pack_path();
