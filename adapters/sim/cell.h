@@ -55,7 +55,8 @@ struct sim_impedance_track_state {
 	int64_t lifetime[LIFETIME_VALUES];
 };
 
-/* Defined in physical_settings.c. */
+/* The next group of functions is defined in physical_settings.c. */
+
 /*
  * Reads the settings sense=, cells= and divider= for a new pack's circuit board, and configures the
  * gauge's voltage divider and cell count to match.
@@ -79,7 +80,8 @@ enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec
 enum gauge_status sim_apply_bench_file(const char *path, struct sim_pack *pack,
 				       struct gauge_error *error);
 
-/* Defined in cell.c. */
+/* The next group of functions is defined in cell.c. */
+
 bool sim_has_cell(const struct sim_pack *pack);
 /* Returns the number of cells in series. They are identical, so one struct sim_cell models all. */
 int64_t sim_series_cell_count(const struct sim_pack *pack);
@@ -100,7 +102,8 @@ double sim_cell_soc_at_voltage(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
 double sim_cell_relaxation_uv_per_second(const struct sim_cell *cell);
 
-/* Defined in learning.c. */
+/* The next group of functions is defined in learning.c. */
+
 void sim_learning_reset(struct sim_pack *pack);
 void sim_learning_enable_impedance_track(struct sim_pack *pack);
 void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds);
@@ -117,7 +120,8 @@ double sim_learning_estimate_soc(const struct sim_pack *pack);
 const char *sim_parameter_id_for_active_profile(const struct sim_pack *pack, const char *first,
 						const char *second);
 
-/* Defined in learned_data.c. */
+/* The next group of functions is defined in learned_data.c. */
+
 enum sim_ra_flag {
 	RA_DISCHARGING = 0x55,
 	RA_BEFORE_QMAX = 0x05,

@@ -259,7 +259,8 @@ void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_
 bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk);
 void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
 
-/* Defined in power.c. */
+/* The next group of functions is defined in power.c. */
+
 /* Simulates a brief power failure: a flash write is left half done, and the gauge restarts. */
 void sim_power_simulate_brownout(struct sim_pack *pack);
 void sim_power_apply_action(struct sim_pack *pack, enum sim_power_action power);
@@ -275,7 +276,8 @@ void sim_power_update_shutdown_and_fets(struct sim_pack *pack, int64_t now);
  */
 uint16_t sim_protector_checksum(const struct sim_pack *pack);
 
-/* Defined in access.c. */
+/* The next group of functions is defined in access.c. */
+
 /*
  * Treats a word sent to Control() as the second half of a key. If it and the previous word form the
  * right key, raises the access level and returns true.
@@ -294,13 +296,15 @@ void sim_access_seal_and_start_lockout(struct sim_pack *pack, int64_t lock_start
 /* Runs the subcommand SEALED. */
 void sim_access_seal(struct sim_pack *pack);
 
-/* Defined in config_update.c. */
+/* The next group of functions is defined in config_update.c. */
+
 bool sim_in_config_update(const struct sim_pack *pack);
 void sim_config_update_enter(struct sim_pack *pack);
 void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset);
 void sim_config_update_end_on_timeout(struct sim_pack *pack);
 
-/* Defined in flags.c. */
+/* The next group of functions is defined in flags.c. */
+
 uint16_t sim_compute_flags_register(const struct sim_pack *pack);
 /* Updates the flags SOC1 and SOCF from the remaining charge. Call it after each ADC conversion. */
 void sim_flags_update_soc1_and_socf(struct sim_pack *pack);
@@ -326,7 +330,8 @@ void sim_end_breach_pause_if_identified(struct sim_pack *pack);
  */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
-/* Defined in known_firmware.c. */
+/* The next group of functions is defined in known_firmware.c. */
+
 void sim_firmware_generate_dummy(struct sim_pack *pack);
 /* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
 struct sim_hidden_flash_addresses {
@@ -464,7 +469,8 @@ enum sim_checksum_kind {
 /* Returns a 15-bit data flash checksum, with bit 15 set if it differs from the stored checksum. */
 uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum_kind kind);
 
-/* Defined in rom.c. */
+/* The next group of functions is defined in rom.c. */
+
 enum sim_transfer_result sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
 				      size_t count);
 enum sim_transfer_result sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
@@ -472,7 +478,8 @@ enum sim_transfer_result sim_rom_write(struct sim_pack *pack, uint8_t reg, const
 /* Interrupts the running ROM command, leaving any erase or write half done. */
 void sim_rom_abort_running_command(struct sim_pack *pack);
 
-/* Defined in analog.c. */
+/* The next group of functions is defined in analog.c. */
+
 struct sim_ideal_calibration sim_analog_ideal_calibration(const struct sim_pack *pack);
 void sim_analog_update_readings(struct sim_pack *pack);
 void sim_analog_finish_offset_job_if_due(struct sim_pack *pack);

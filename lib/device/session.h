@@ -26,8 +26,8 @@ enum gauge_status session_identify_for_firmware_update(struct session *session);
 
 /*
  * If `status` is due to lost contact, looks for the pack again. Returns true if the operation may
- * start over. That is allowed on the same pack, or on a different one if the original pack was not
- * changed.
+ * start over. It may always start over on the same pack. It may start over on a different pack only
+ * if nothing was written to the first one.
  */
 bool session_restart_if_contact_regained(struct session *session, enum gauge_status status);
 /*

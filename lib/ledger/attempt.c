@@ -47,7 +47,7 @@ void ledger_fill_station_and_operator(struct ledger_attempt_start_details *start
 
 /*
  * Builds a JSON object that describes the start of an attempt, with a new attempt id. The same
- * object is inserted into several tables, so it has the columns of all of them. The caller deletes
+ * object is inserted into several tables, so it has the columns of all of them. The caller frees
  * *made, even after a failure.
  */
 static enum gauge_status build_start_row(const struct ledger_attempt_start_details *start,

@@ -11,7 +11,7 @@
 
 /*
  * Loads the counter values that this station saved for this ledger, and for earlier ledgers at the
- * same location. The caller deletes the array. Call it before the transaction starts; a value saved
+ * same location. The caller frees the array. Call it before the transaction starts; a value saved
  * later could exceed the counter that the transaction sees, and make the ledger look out of date.
  */
 cJSON *counter_memory_load(const struct gauge_ledger *ledger);

@@ -99,10 +99,10 @@ enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error);
 
 enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_bound_parameters values,
 				 struct gauge_error *error);
-/* Runs a query. Sets *rows to an array that the caller deletes, or to NULL on failure. */
+/* Runs a query. Sets *rows to an array that the caller frees, or to NULL on failure. */
 enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_bound_parameters values,
 				cJSON **rows, struct gauge_error *error);
-/* Runs a query. Sets *row to its first row, which the caller deletes, or to NULL if it has none. */
+/* Runs a query. Sets *row to its first row, which the caller frees, or to NULL if it has none. */
 enum gauge_status db_query_row(struct db *db, const char *sql, struct db_bound_parameters values,
 			       cJSON **row, struct gauge_error *error);
 /*

@@ -19,8 +19,8 @@ struct serial_history {
 
 /*
  * Reads a serial's history into `history`, which must be { 0 } before the first call. The caller
- * deletes history->entry.record, even after a failure. If `history` is reused, this function
- * deletes the record from the previous call.
+ * frees history->entry.record with cJSON_Delete(), even after a failure. If `history` is reused,
+ * this function frees the record from the previous call.
  */
 enum gauge_status history_load_for_serial(struct db *db, const char *serial,
 					  struct serial_history *history,

@@ -9,14 +9,14 @@
 #include "ledger/db.h"
 
 /*
- * Parses text such as "date=2026-12-21;lot=L7" into an object that the caller deletes. Returns NULL
+ * Parses text such as "date=2026-12-21;lot=L7" into an object that the caller frees. Returns NULL
  * if the text has another form.
  */
 cJSON *info_parse(const char *text);
 
 /*
  * Returns the recipe's fields (lot, date and so on) from a gauge_results row, or NULL if the row
- * has none. The caller deletes the result. For rows written by release 1.0.0, which did not store
+ * has none. The caller frees the result. For rows written by release 1.0.0, which did not store
  * these fields, they are parsed from the row's copy of the Manufacturer Info data flash.
  */
 cJSON *info_extract_from_result(const cJSON *result);

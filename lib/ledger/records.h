@@ -19,8 +19,8 @@ enum record_detail_level {
 };
 
 /*
- * Reads one attempt's record, or sets *record to NULL if there is none. The caller deletes the
- * record. The caller also deletes the arrays that the functions below return.
+ * Reads one attempt's record, or sets *record to NULL if there is none. The caller frees the
+ * record. The caller also frees the arrays that the functions below return.
  */
 enum gauge_status records_read_attempt(struct db *db, const char *attempt, cJSON **record,
 				       struct gauge_error *error);

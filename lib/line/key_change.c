@@ -29,7 +29,7 @@ struct key_change_state {
  * the pack recorded under its serial. Otherwise, changing the keys of a counterfeit with a copied
  * serial would replace the real pack's key id in the ledger.
  */
-static enum gauge_status begin_key_change_attempt_if_owned(struct key_change_state *change)
+static enum gauge_status begin_record_if_pack_matches_ledger(struct key_change_state *change)
 {
 	struct session *session = &change->session;
 	struct ledger_attempt_start_details start = change->start;
@@ -37,7 +37,7 @@ static enum gauge_status begin_key_change_attempt_if_owned(struct key_change_sta
 	const struct key_file *file;
 	enum serial_ownership ownership;
 
-	TRY(determine_pack_ownership(session, &change->entry, &ownership, &file));
+	TRY(match_pack_to_serial_history(session, &change->entry, &ownership, &file));
 	if (ownership != OWNERSHIP_PROVED) {
 		SESSION_WARN(
 			session,
@@ -79,7 +79,7 @@ static enum gauge_status change_keys(struct key_change_state *change)
 	}
 	TRY(key_install_build_plan(session, &change->plan));
 	if (!has_begun && entry->state >= LEDGER_WRITING)
-		TRY(begin_key_change_attempt_if_owned(change));
+		TRY(begin_record_if_pack_matches_ledger(change));
 	TRY(write_plan_check_and_execute(session, &change->plan));
 	if (!*change->attempt.id || !session->traits->authenticates)
 		return GAUGE_OK;

@@ -86,10 +86,10 @@ static const struct key_file *get_given_or_new_key_file(const struct session *se
 	return index == options->key_file_count ? session->new_keys : NULL;
 }
 
-enum gauge_status determine_pack_ownership(struct session *session,
-					   const struct ledger_serial_summary *entry,
-					   enum serial_ownership *ownership,
-					   const struct key_file **file)
+enum gauge_status match_pack_to_serial_history(struct session *session,
+					       const struct ledger_serial_summary *entry,
+					       enum serial_ownership *ownership,
+					       const struct key_file **file)
 {
 	const uint8_t board = get_cached_board_number(session, entry);
 	const struct key_file *given;

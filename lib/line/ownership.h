@@ -31,10 +31,10 @@ enum serial_ownership {
  * to the key file that matches them, or to NULL. The candidates are the options' key files and
  * session->new_keys.
  */
-enum gauge_status determine_pack_ownership(struct session *session,
-					   const struct ledger_serial_summary *entry,
-					   enum serial_ownership *ownership,
-					   const struct key_file **file);
+enum gauge_status match_pack_to_serial_history(struct session *session,
+					       const struct ledger_serial_summary *entry,
+					       enum serial_ownership *ownership,
+					       const struct key_file **file);
 
 /* True if the ledger shows that the pack passed provisioning and was given keys. */
 bool entry_shows_keys_installed(const struct ledger_serial_summary *entry);

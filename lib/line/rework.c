@@ -192,15 +192,15 @@ static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run
 	return add_pack_key_file_to_recipe(run, NULL);
 }
 
-static enum gauge_status check_ownership_and_prepare_rework(struct provision_run *run,
-							    const char *serial)
+static enum gauge_status prepare_rework_if_pack_matches_ledger(struct provision_run *run,
+							       const char *serial)
 {
 	struct session *session = &run->session;
 	const uint8_t board = get_cached_board_number(session, &run->entry);
 	const struct key_file *file;
 	enum serial_ownership ownership;
 
-	TRY(determine_pack_ownership(session, &run->entry, &ownership, &file));
+	TRY(match_pack_to_serial_history(session, &run->entry, &ownership, &file));
 	/*
 	 * Accept factory keys after an unfinished rework with a ROM image. That rework may have
 	 * been interrupted after restoring the serial, but before writing the keys.
@@ -253,7 +253,7 @@ enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
 	text_copy(serial, sizeof(serial), has_serial ? session->serial : given);
 	TRY(load_ledger_entry_and_require_pass(run, serial));
 	run->board = run->entry.board;
-	TRY(has_serial ? check_ownership_and_prepare_rework(run, serial)
+	TRY(has_serial ? prepare_rework_if_pack_matches_ledger(run, serial)
 		       : prepare_rework_of_blank_board(run, serial));
 	run->history = HISTORY_REWORK;
 	text_copy(run->serial, sizeof(run->serial), serial);

@@ -92,14 +92,14 @@ static inline bool provision_has_rom_mode_image(const struct provision_run *run)
 	return run->recipe->image && run->recipe->image->rom;
 }
 
-/* Defined in pack_history.c. */
+/* The next group of functions is defined in pack_history.c. */
 
 /* Looks up the pack's serial in the ledger, and sets run->history. */
 enum gauge_status provision_load_pack_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
 enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run);
 
-/* Defined in rework.c. */
+/* The next group of functions is defined in rework.c. */
 
 /*
  * Returns the GROUP_* flags of the parameters whose values a rework preserves when it writes the
@@ -124,7 +124,7 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 enum gauge_status rework_fail_if_pack_needs_rework(struct provision_run *run,
 						   bool serial_is_in_image);
 
-/* Defined in checks.c. */
+/* The next group of functions is defined in checks.c. */
 
 /* Compares the pack's readings with the recipe's limits. */
 enum gauge_status provision_check_limits(struct provision_run *run);
@@ -141,7 +141,7 @@ enum gauge_status provision_confirm_same_pack(struct provision_run *run);
  */
 enum gauge_status provision_verify_data_flash(struct provision_run *run);
 
-/* Defined in steps.c. */
+/* The next group of functions is defined in steps.c. */
 
 /*
  * Adds the name, result, duration and measurements of a finished step to run->record. Returns

@@ -141,8 +141,8 @@ static enum gauge_status perform_charge_or_discharge_step(struct learn_run *run)
 	}
 	TRY(fixture_switch_to_state(&run->fixture, state, run->error));
 	/*
-	 * Take the first sample only a second after switching on, so that a wrongly set or wired
-	 * instrument is noticed quickly.
+	 * Take the first sample after 1 s, instead of a full sampling interval, so that a wrongly
+	 * set or wired instrument is noticed quickly.
 	 */
 	sampler_sleep(&run->sampler, SECONDS(1));
 	for (double wait_s = 0;;) {

@@ -43,9 +43,8 @@ static bool key_matches_with_byte_order(const struct auth_challenge_and_response
 }
 
 /*
- * Computes the expected response from `key` in every possible byte order. If one matches the
- * gauge's response, records the check's outcome and returns true. The check passes only if that is
- * the order which the library uses.
+ * Tries `key` in every byte order. If some order gives the gauge's response, returns true and
+ * records the check's outcome: passed if the library uses that byte order, and otherwise failed.
  */
 static bool set_outcome_if_key_fits(struct selftest *test,
 				    const struct auth_challenge_and_response *answer,
