@@ -29,7 +29,7 @@ enum gauge_status node_open(const char *path, const char *group, int *fd, struct
 	if (*fd >= 0)
 		return GAUGE_OK;
 	if (errno == EACCES || errno == EPERM)
-		return node_fail_permission(path, group, error);
+		return device_file_fail_permission_denied(path, group, error);
 	if (errno == EBUSY)
 		return node_fail_busy(path, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
@@ -55,8 +55,8 @@ enum gauge_status node_fail_busy(const char *name, struct gauge_error *error)
 		    name);
 }
 
-enum gauge_status node_fail_permission(const char *name, const char *group,
-				       struct gauge_error *error)
+enum gauge_status device_file_fail_permission_denied(const char *name, const char *group,
+						     struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "permission",
 		    "no permission to open %s; install the udev rules (60-libgauge.rules), join "

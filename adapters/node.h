@@ -45,8 +45,8 @@ bool node_lock_tty(int fd);
  * "unplugged"), and returns the failure status.
  */
 enum gauge_status node_fail_busy(const char *name, struct gauge_error *error);
-enum gauge_status node_fail_permission(const char *name, const char *group,
-				       struct gauge_error *error);
+enum gauge_status device_file_fail_permission_denied(const char *name, const char *group,
+						     struct gauge_error *error);
 enum gauge_io node_fail_unplugged(const char *name, struct gauge_error *error);
 /*
  * Sets the error for a failed USB transfer. The USB libraries report a time-out and an unplugged

@@ -103,7 +103,7 @@ enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 			    "adapters' lists them)",
 			    matches, adapter, adapter, match->port);
 	if (forbidden)
-		return node_fail_permission(adapter, USB_GROUP, error);
+		return device_file_fail_permission_denied(adapter, USB_GROUP, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "no %s adapter is attached%s%.80s; 'gaugectl adapters' lists those that are",
 		    adapter, target[0] ? " with the port or serial number " : "", target);
@@ -150,7 +150,7 @@ void usb_resolve_sysfs_path(const struct usb_matched_device *match, char path[PA
 enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error *error)
 {
 	if (cause == LIBUSB_ERROR_ACCESS)
-		return node_fail_permission(name, USB_GROUP, error);
+		return device_file_fail_permission_denied(name, USB_GROUP, error);
 	if (cause == LIBUSB_ERROR_BUSY)
 		return node_fail_busy(name, error);
 	if (cause == LIBUSB_ERROR_NO_DEVICE)

@@ -90,11 +90,11 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
  * Computes the data flash bytes that the image writes on this gauge model, including keys and
  * values that differ for each pack. `part` is NULL for a gauge with no part table.
  *
- * For a stream, starts with the subclasses that it programs in ROM mode, if their addresses are
- * known. Then applies the stream's block writes.
+ * For a FlashStream, the result first gets the subclasses that the stream programs in ROM mode, if
+ * their addresses are known. The stream's block writes are applied on top.
  *
- * A value that is set by name must be within its limits, or else the error gives the file and
- * line. ALLOW_RANGE skips this check. So does a value that was dumped from a pack and not edited.
+ * Fails, giving the file and line, if a value that is set by name is outside its limits. The limits
+ * are not checked with ALLOW_RANGE, or if the value is unchanged from a pack's dump.
  */
 enum gauge_status image_build_contents(const struct gauge_options *options,
 				       const struct gauge_image *image, const struct part *part,

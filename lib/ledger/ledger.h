@@ -223,14 +223,15 @@ enum ledger_serial_state {
 struct ledger_serial_summary {
 	enum ledger_serial_state state;
 	/*
-	 * The serial's current record: the last provisioning or rework that passed, with the key_id
-	 * of any later key change. If the serial has not passed, this is the attempt that first
-	 * began to write the serial, or NULL. Free it with cJSON_Delete(). No other member needs to
-	 * be freed. The record has the fields that `ledger export` prints: attempt, kind, info,
-	 * serial, outcome, exit, error {code, message}, started, ended (both as
-	 * 2026-12-21T12:00:00.000Z), elapsed_ms, station, adapter, operator, part, firmware,
-	 * recipe_sha256, image_sha256, key_id, libgauge, steps, contents. An unknown field is null
-	 * or absent.
+	 * The record of the last provisioning or rework that passed for this serial. If the keys
+	 * were changed later, its key_id is replaced by the id of the new keys. If no attempt has
+	 * passed, this is the record of the first attempt that began to write the serial. It is
+	 * NULL if no attempt began to write the serial.
+	 *
+	 * Free it with cJSON_Delete(). No other member needs to be freed.
+	 *
+	 * The record has the fields that `ledger export` prints; see gauge-record.schema.json. A
+	 * field whose value is unknown is null or absent.
 	 */
 	cJSON *record;
 	/*

@@ -77,8 +77,9 @@ bool block_set_has_any_bit_of_value(const struct block_set *contents,
 				    const struct part_parameter *parameter);
 /*
  * True if the set contains the chemistry tables and not only the Chem ID. The part table has no
- * parameters for those tables, so this looks in each chemistry subclass for a known byte outside
- * every parameter. False if `part` is NULL or lists no chemistry subclasses.
+ * parameters for those tables. So this checks whether the set contains a byte that is in a
+ * chemistry subclass but belongs to no parameter. False if `part` is NULL or lists no chemistry
+ * subclasses.
  */
 bool block_set_contains_chemistry(const struct block_set *contents, const struct part *part);
 
