@@ -36,9 +36,9 @@ abi_after() {
 }
 
 @test "a symbol that moves to another version node fails" {
-	run -0 abi_after result.h 's/How calls end/How they end/'
+	run -0 abi_after result.h '1s/$/ (with a harmless edit)/'
 	sed -i 's/^symbol gauge_get@@.*/symbol gauge_get@@LIBGAUGE_0.9/' abi.txt
-	run -1 abi_after result.h 's/How calls end/How they end/'
+	run -1 abi_after result.h '1s/$/ (with a harmless edit)/'
 	[[ $output == 'no longer true: symbol gauge_get@@LIBGAUGE_0.9' ]]
 }
 
