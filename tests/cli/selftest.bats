@@ -43,7 +43,7 @@ first_commit() {
 	each '.state.access == "sealed"' ./*.yes
 	each '.state.access != "sealed"' ./*.no
 	unharmed ./*.yes ./*.no
-	[[ -f bq27425-G2.yes && -f bq27542-G1.no ]]
+	(($(wc -l <results) == 2 * $(built_in_parts | wc -l)))
 }
 
 @test "every unconfirmed row gets an outcome" {
