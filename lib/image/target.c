@@ -54,8 +54,8 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 
 	for (size_t i = 0; i < table->layout_count && !target->part; i++) {
 		const struct part_memory_layout *known = &table->layouts[i];
-		const bool same_version =
-			target->has_firmware && target->firmware == known->firmware;
+		const bool has_sum_of_version = rom->has_firmware_sum && target->has_firmware &&
+						target->firmware == known->firmware;
 
 		if (rom->kind == ROM_IMAGE_DFI) {
 			if (!rom_image_data_holds_firmware_sum(rom, known->firmware_sum))
@@ -66,9 +66,7 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 			 * the file be flashed to a gauge with different firmware.
 			 */
 			target->firmware = known->firmware;
-		} else if (!rom->has_firmware_sum || !same_version) {
-			continue;
-		} else if (rom->kind == ROM_IMAGE_DATA_FLASH &&
+		} else if (has_sum_of_version && rom->kind == ROM_IMAGE_DATA_FLASH &&
 			   differ_in_one_byte(rom->firmware_sum, known->firmware_sum)) {
 			/*
 			 * The file's firmware checksum differs in exactly one byte from the known
@@ -80,7 +78,7 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 					 "the sum of instruction flash is one byte off that of "
 					 "firmware 0x%04x; the file is damaged: export it again",
 					 known->firmware);
-		} else if (rom->firmware_sum != known->firmware_sum) {
+		} else if (!has_sum_of_version || rom->firmware_sum != known->firmware_sum) {
 			continue;
 		}
 		if (target->has_device_type && !part_has_device_type(table, target->device_type))

@@ -49,6 +49,8 @@ int main(int count, char **arguments)
 	struct generated_stream spec = { 0 };
 
 	for (int option; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
+		if (!optarg)
+			return usage();
 		switch (option) {
 		case 'f':
 			spec.format = (enum generated_format)choose(optarg, formats);

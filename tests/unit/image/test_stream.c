@@ -349,7 +349,7 @@ static void hdq_form_gives_the_same(void **state)
 		assert_true(image->stream->is_hdq);
 		assert_int_equal(image->target.firmware, original->target.firmware);
 		assert_int_equal(!image->rom, !original->rom);
-		if (image->rom)
+		if (image->rom && original->rom)
 			assert_int_equal(image->rom->firmware_sum, original->rom->firmware_sum);
 		assert_int_equal(image->warning_count, original->warning_count);
 		assert_ok(gauge_image_diff(options, original, image, NULL, &error), &error);
